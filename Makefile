@@ -1,0 +1,52 @@
+# `make demo` and `make test` do all their own set-up, in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c deploy/constraints.txt
+SOURCES := pyproject.toml deploy/constraints.txt
+
+.PHONY: demo test lint install mosquitto peers-test
+
+demo: install
+	@$(BIN)/mastlog demo $(ARGS)
+
+install: .venv/installed
+
+test: .venv/installed-dev mosquitto
+	$(BIN)/pytest -n 4 $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+	$(BIN)/lint-imports
+
+# Other projects' drivers read our simulators. They live apart, since they are no dependencies of mastlog.
+peers-test: .venv/installed-dev .peers/installed
+	MASTLOG_PEER_PYTHON=$(CURDIR)/.peers/bin/python $(BIN)/pytest tests/peers
+
+mosquitto:
+	@PATH="$$PATH:/usr/sbin"; \
+	if ! command -v mosquitto >/dev/null || ! command -v mosquitto_sub >/dev/null || ! command -v openssl >/dev/null; then \
+		echo "The tests need Mosquitto. Installing mosquitto, mosquitto-clients and openssl with apt."; \
+		sudo=$$([ "$$(id -u)" = 0 ] || echo sudo); \
+		$$sudo apt-get update -qq; \
+		$$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq mosquitto mosquitto-clients openssl; \
+	fi
+
+.venv/created:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "mastlog needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	@touch $@
+
+.venv/installed: .venv/created $(SOURCES)
+	$(INSTALL) -e '.[demo]'
+	@touch $@
+
+.venv/installed-dev: .venv/created $(SOURCES)
+	$(INSTALL) -e '.[demo,dev]'
+	@touch $@ .venv/installed
+
+.peers/installed: Makefile
+	$(PYTHON) -m venv .peers
+	.peers/bin/python -m pip install --quiet --disable-pip-version-check weewx==5.5.2
+	@touch $@

@@ -1,0 +1,1 @@
+"""One module per serial protocol, each free of I/O."""

@@ -1,0 +1,30 @@
+"""What one message from a station measured."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Reading:
+    """Values in the units that their names give; None where the message had none.
+
+    The direction is where the wind comes from, clockwise from the sensor's own mark. The pressure is station
+    pressure. `update_s` is set when the sensor renews its wind only that often, however often it is read.
+    """
+
+    wind_speed_ms: float | None = None
+    wind_direction_deg: float | None = None
+    temperature_c: float | None = None
+    humidity_pct: float | None = None
+    pressure_hpa: float | None = None
+    supply_voltage_v: float | None = None
+    update_s: float | None = None
+
+
+QUANTITIES = (
+    "wind_speed_ms",
+    "wind_direction_deg",
+    "temperature_c",
+    "humidity_pct",
+    "pressure_hpa",
+    "supply_voltage_v",
+)

@@ -1,0 +1,48 @@
+"""WeeWX's own drivers read our simulators. `make peers-test` installs it and runs these."""
+
+import json
+import os
+import subprocess
+
+import pytest
+
+from station.simulators import SIMULATORS
+from station.simulators.terminal import Simulator
+from station.simulators.weather import Weather
+
+PEER = os.environ.get("MASTLOG_PEER_PYTHON")
+pytestmark = pytest.mark.skipif(
+    not PEER, reason="MASTLOG_PEER_PYTHON names no Python with WeeWX; see `make peers-test`"
+)
+
+READ_WS2300 = """
+from unittest import mock
+from weewx.drivers import ws23xx
+with mock.patch("weewx.drivers.ws23xx.fcntl.ioctl", return_value=bytes(4)):  # a pseudo-terminal has no DTR
+    console = ws23xx.WS23xx(port)
+result = console.get_raw_data(["wind", "ot", "oh", "pa", "pr", "cn"])
+"""
+
+
+def peer_reads(script, device, port):
+    program = f"import json, sys\nport = sys.argv[1]\n{script}\nprint(json.dumps(result))"
+    with Simulator(device, port):
+        return json.loads(subprocess.run([PEER, "-c", program, port], capture_output=True, check=True).stdout)
+
+
+class SteadyWeather(Weather):
+    def at(self, time_s):
+        return super().at(0)
+
+
+def test_weewx_reads_the_simulated_ws2300(tmp_path):
+    read = peer_reads(READ_WS2300, SIMULATORS["ws2300"](SteadyWeather(mean_ms=13.7)), tmp_path / "port")
+    assert read.pop("wind") == pytest.approx([13.7, 247.5, 0, 0])
+    assert read == pytest.approx({"ot": 9.7, "oh": 72, "pa": 996.2, "pr": 1010.2, "cn": 0})
+
+
+def test_weewx_reads_the_replayed_memory_image(tmp_path, reference):
+    device = SIMULATORS["ws2300"](Weather())
+    device.replay((reference / "frames/ws2300_memory_image.json").read_bytes())
+    read = peer_reads(READ_WS2300, device, tmp_path / "port")
+    assert (read["ot"], read["pa"], read["pr"]) == pytest.approx((7.4, 1016.2, 1018.4))
