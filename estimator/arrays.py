@@ -1,0 +1,7 @@
+"""The number types that formulas take and give."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Floats = float | Array

@@ -1,0 +1,1 @@
+"""Wind formulas: pure functions of one value or an array."""
