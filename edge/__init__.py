@@ -1,0 +1,1 @@
+"""The logger: from readings to stored and published records. Nothing here is a public Python API."""

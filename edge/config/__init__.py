@@ -1,0 +1,1 @@
+"""The logger's settings and the file that holds them."""

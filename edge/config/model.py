@@ -1,0 +1,158 @@
+"""The sections of mast.toml, each with the checks that need no other section."""
+
+import dataclasses
+import math
+from pathlib import Path
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
+
+from msgspec import Meta, Struct
+
+from edge.journal.entries import Setup
+from edge.mqtt.broker import Broker
+from estimator.files.settings import nearest
+from estimator.wind.turbines import TURBINES, Turbine
+from station.link import Member
+from station.protocols.contract import Line
+
+SITE_ID_PATTERN = r"\A[A-Za-z0-9_-]{1,64}\Z"
+
+Height = Annotated[float, Meta(gt=0, le=500)]
+Bearing = Annotated[float, Meta(ge=-360, le=360)]
+Filled = Annotated[str, Meta(pattern=r"\A[^\x00-\x1f]{1,1000}\Z", description="text in quotes, on one line")]
+
+
+class Site(Struct, frozen=True):
+    id: Annotated[str, Meta(pattern=SITE_ID_PATTERN, description="up to 64 letters, digits, _ and -, in quotes")]
+    name: Annotated[str, Meta(max_length=200, description="up to 200 characters in quotes")] | None = None
+    elevation_m: Annotated[float, Meta(ge=-450, le=6000)] | None = None
+    latitude: Annotated[float, Meta(ge=-90, le=90)] | None = None
+    longitude: Annotated[float, Meta(ge=-180, le=180)] | None = None
+    timezone: str = "UTC"
+    roughness_class: Annotated[int, Meta(ge=0, le=5)] = 1
+
+    def __post_init__(self) -> None:
+        try:
+            ZoneInfo(self.timezone)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f'timezone "{self.timezone}" is unknown. Give one like "Europe/Warsaw"') from None
+
+
+class Storage(Struct, frozen=True):
+    database: Filled | None = None
+    interval_s: Annotated[int, Meta(ge=2, le=3600)] = 600
+    sync_s: Annotated[float, Meta(ge=0.1, le=3600)] = 30
+    keep_samples_days: Annotated[float, Meta(ge=0, le=36500)] = 30
+    trust_rtc: bool = False
+
+    def __post_init__(self) -> None:
+        if 3600 % self.interval_s:
+            raise ValueError(f"interval_s = {self.interval_s} does not divide an hour. Give, say, 60 or 600")
+
+
+class StationKeys(Struct, frozen=True):
+    """The keys that every driver has."""
+
+    id: Annotated[
+        str,
+        Meta(pattern=r"\A\w[\w.-]{0,63}\Z", description="up to 64 letters, digits, _, . and -, in quotes"),
+    ]
+    height_m: Height
+    driver: str
+    port: Filled
+    baud: Annotated[int, Meta(ge=50, le=4_000_000)] | None = None
+    poll_s: Annotated[float, Meta(ge=0.01, le=3600)] | None = None
+    speed_slope: Annotated[float, Meta(gt=0, le=10)] = 1.0
+    speed_offset_ms: Annotated[float, Meta(ge=-10, le=10)] = 0.0
+    direction_offset_deg: Bearing = 0.0
+    boom_deg: Annotated[float, Meta(ge=0, le=360)] | None = None
+    pressure_height_m: Annotated[float, Meta(ge=0, le=500)] | None = None
+    serial_number: Annotated[str, Meta(max_length=100, description="up to 100 characters in quotes")] | None = None
+
+
+class Plant(Struct, frozen=True):
+    """The `[turbine]` section. Parameters override the model's; without a model they describe a whole one."""
+
+    model: str | None = None
+    hub_height_m: Annotated[float, Meta(gt=0, le=300)] = 100.0  # the power law ends at the gradient height
+    count: Annotated[int, Meta(ge=1, le=10_000)] = 1
+    losses_pct: Annotated[float, Meta(ge=0, lt=100)] = 2.0
+    rated_power_kw: float | None = None
+    cut_in_ms: float | None = None
+    rated_speed_ms: float | None = None
+    cut_out_ms: float | None = None
+    swept_area_m2: float | None = None
+    efficiency: float | None = None
+
+    def __post_init__(self) -> None:
+        radius_m = math.sqrt(self.turbine().swept_area_m2 / math.pi)
+        if self.hub_height_m <= radius_m:
+            raise ValueError(
+                f"hub_height_m = {self.hub_height_m:g} puts the {radius_m:.0f} m blades into the ground. "
+                "Raise it, or choose a smaller turbine"
+            )
+
+    def turbine(self) -> Turbine:
+        names = [field.name for field in dataclasses.fields(Turbine)]
+        given = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+        if self.model is None and set(given) - {"efficiency"}:
+            if missing := [name for name in names if name not in given and name != "efficiency"]:
+                raise ValueError(
+                    f"{', '.join(missing)} missing beside {', '.join(given)}. "
+                    "Add what is missing, or a model to take it from"
+                )
+            return Turbine(**given)
+        model = "vestas-v80" if self.model is None else self.model
+        if model not in TURBINES:
+            raise ValueError(f'model "{model}" is unknown. {nearest(model, TURBINES)}'.rstrip("."))
+        return dataclasses.replace(TURBINES[model], **given)
+
+    def rated_kw(self) -> float:
+        return self.count * self.turbine().rated_power_kw
+
+    def signature(self) -> str:
+        """Equal for two plants exactly when they make the same power from the same wind."""
+        figures = (self.count, self.hub_height_m, self.losses_pct, *dataclasses.astuple(self.turbine()))
+        return " ".join(f"{figure:g}" for figure in figures)
+
+
+class MqttKeys(Struct, frozen=True):
+    url: Filled
+    username: Filled | None = None
+    password_file: Filled | None = None
+    ca_file: Filled | None = None
+    cert_file: Filled | None = None
+    key_file: Filled | None = None
+    prefix: Filled = "mastlog"
+    protocol: Literal["5", "3.1.1", 5] = "5"
+    live_s: Annotated[float, Meta(ge=0, le=86400)] = 10
+    home_assistant: bool = False
+
+
+@dataclasses.dataclass(frozen=True)
+class Station:
+    id: str
+    setup: Setup
+    port: str
+    line: Line
+    member: Member
+    poll_s: float | None
+    """How often it is polled or, if the user said so, sends."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Mqtt:
+    broker: Broker
+    live_s: float
+    home_assistant: bool
+
+
+@dataclasses.dataclass(frozen=True)
+class Config:
+    path: Path
+    site: Site
+    storage: Storage
+    database: Path
+    stations: tuple[Station, ...]
+    plant: Plant
+    mqtt: Mqtt | None

@@ -1,0 +1,1 @@
+"""A database's contents in the formats that other programs read."""

@@ -1,0 +1,1 @@
+"""The sample journal: checksummed, append-only files from which every record is made."""

@@ -1,0 +1,147 @@
+"""The running logger's view of itself: alarms, and the status, live and health documents."""
+
+from collections.abc import Iterator
+
+from msgspec import to_builtins
+
+from edge.alarms import Alarms, Condition
+from edge.clock import Clock
+from edge.config.model import Config
+from edge.control import Document
+from edge.housekeeping import Housekeeper, disk_of
+from edge.mqtt.outbox import Outbox
+from edge.mqtt.publisher import Publisher
+from edge.recording.archiver import Archiver
+from edge.sampling.channel import WINDOW_MS
+from edge.sampling.sampler import Sampler
+from edge.status import heading
+from edge.store.repair import set_aside_files
+from edge.times import iso
+
+_SILENCE_PATIENCE_S = 5.0
+_STORAGE_PATIENCE_S = 3.0
+_LINK_PATIENCE_S = 600.0
+_CLOCK_PATIENCE_S = 3600.0
+_DISK_CHECK_MS = 5000
+
+_LIVE_KEYS = ("height_m", "online", "age_s", "flags")
+_HEALTH_KEYS = ("online", "age_s", "readings", "garbage", "rejected", "unanswered", "problem")
+
+
+class Monitor:
+    """The sampling loop calls `watch`. The documents may be asked for from any thread, and touch no disk."""
+
+    def __init__(
+        self, config: Config, clock: Clock, sampler: Sampler, archiver: Archiver, housekeeper: Housekeeper
+    ) -> None:
+        self._config, self._clock = config, clock
+        self._sampler, self._archiver, self._housekeeper = sampler, archiver, housekeeper
+        self.publisher = Publisher(config, config.mqtt, self) if config.mqtt else None
+        self._alarms = Alarms(sampler.announce)
+        self._online: list[bool] = []
+        self._look_at_disk(clock.boot_ms())
+
+    def watch(self, now_ms: int) -> None:
+        if now_ms - self._disk_checked_ms >= _DISK_CHECK_MS:
+            self._look_at_disk(now_ms)
+        time = iso((now_ms + self._sampler.dating.offset_ms) / 1000)
+        self._alarms.update(self._conditions(now_ms), now_ms / 1000, time)
+        self._online = [bool(channel.fresh(now_ms)) for channel in self._sampler.channels.values()]
+
+    def _look_at_disk(self, now_ms: int) -> None:
+        self._disk_checked_ms = now_ms
+        self._disk = disk_of(self._config.database)
+        self._set_aside = set_aside_files(self._config.database)
+
+    def _conditions(self, now_ms: int) -> Iterator[Condition]:
+        sampler = self._sampler
+        for name, channel in sampler.channels.items():
+            if problem := channel.problem(now_ms):
+                yield Condition("station_silent", name, problem, _SILENCE_PATIENCE_S)
+        if problem := sampler.journal.problem or self._archiver.problem or self._housekeeper.problem:
+            lost = sampler.journal.dropped
+            outcome = f"{lost} samples have been lost." if lost else "Sampling goes on."
+            yield Condition("storage", None, f"{problem} {outcome}", _STORAGE_PATIENCE_S)
+        if self._disk.low:
+            message = f"only {self._disk.free_mb} MB free, so old samples are pruned early. Make room on the disk."
+            yield Condition("disk", None, message)
+        if self._set_aside:
+            message = f"a corrupt database was set aside as {self._set_aside[-1]}. Move it to a safe place."
+            yield Condition("database_corrupt", None, message)
+        if sampler.dating.clock == "unverified":
+            message = "the clock has not synchronised. Check the link and NTP, or fit an RTC and set trust_rtc."
+            yield Condition("clock", None, message, _CLOCK_PATIENCE_S)
+        if self.publisher and (self.publisher.problem or self._backlog() > 1):
+            cause = self.publisher.problem or "The link is slow."
+            yield Condition("backlog", None, f"{self._backlog()} records wait to be sent. {cause}", _LINK_PATIENCE_S)
+
+    def outbox(self) -> Outbox | None:
+        return self._archiver.outbox
+
+    def _backlog(self) -> int:
+        outbox = self.outbox()
+        return outbox.backlog if outbox and self.publisher else 0
+
+    def health_summary(self) -> object:
+        alarms = [(alarm["kind"], alarm["station"]) for alarm in self._alarms.active]
+        return alarms, self._online, self._sampler.dating.clock, self._backlog() > 1
+
+    def status(self) -> Document:
+        now_ms, stations = self._stations()
+        return {**self._heading(now_ms), **self._state(), **self._weather(now_ms, stations), "warnings": []}
+
+    def live(self) -> Document:
+        now_ms, stations = self._stations()
+        weather = self._weather(now_ms, stations)
+        weather["stations"] = {
+            name: {key: value for key, value in station.items() if key in _LIVE_KEYS or key not in _HEALTH_KEYS}
+            for name, station in stations.items()
+        }
+        return {**self._heading(now_ms), **weather}
+
+    def health(self) -> Document:
+        now_ms, stations = self._stations()
+        parts = {name: {key: station[key] for key in _HEALTH_KEYS} for name, station in stations.items()}
+        return {**self._heading(now_ms), **self._state(), "stations": parts}
+
+    def _heading(self, now_ms: int) -> Document:
+        dating = self._sampler.dating
+        return {**heading(self._config, (now_ms + dating.offset_ms) / 1000), "clock": dating.clock}
+
+    def _stations(self) -> tuple[int, dict[str, Document]]:
+        with self._sampler.lock:
+            now_ms = self._clock.boot_ms()
+            return now_ms, {name: channel.status(now_ms) for name, channel in self._sampler.channels.items()}
+
+    def _state(self) -> Document:
+        publisher = self.publisher
+        return {
+            "name": self._config.site.name,
+            "running": True,
+            "interval_s": self._config.storage.interval_s,
+            "mqtt": {
+                "configured": publisher is not None,
+                "connected": publisher is not None and publisher.connected,
+                "backlog": self._backlog(),
+                "problem": publisher and publisher.problem,
+            },
+            "disk_free_mb": self._disk.free_mb,
+            "alarms": self._alarms.active,
+        }
+
+    def _weather(self, now_ms: int, stations: dict[str, Document]) -> Document:
+        """The last ten minutes of the stations that are online: a dead one's past must not pass for the present."""
+        channels = self._sampler.channels
+        with self._sampler.lock:
+            windows = {name: list(channel.window) for name, channel in channels.items() if stations[name]["online"]}
+        recent = {name: [s for s in window if s.boot_ms >= now_ms - WINDOW_MS] for name, window in windows.items()}
+        span_s = max(1000, min(WINDOW_MS, now_ms - self._sampler.started_ms)) / 1000
+        setups = {name: channel.station.setup for name, channel in channels.items()}
+        means, estimate = self._archiver.assessor.assess(recent, setups, span_s)
+        for name, mean in means.items():
+            stations[name]["flags"] = mean.flags
+        return {
+            "stations": stations,
+            "estimate": to_builtins(estimate),
+            "projection": to_builtins(self._archiver.projection()),
+        }

@@ -1,0 +1,88 @@
+"""A record and an event, as they are stored, exported and published."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+SCHEMA = 1
+ClockState = Literal["synced", "unverified", "corrected", "imported"]
+
+_WARNING_ONLY = ":disagrees"
+
+
+class StationRecord(Struct, kw_only=True):
+    height_m: float | None
+    samples: int | None = 0
+    coverage: float | None = 0.0
+    wind_speed_ms: float | None = None
+    wind_speed_sd_ms: float | None = None
+    wind_speed_min_ms: float | None = None
+    wind_speed_max_ms: float | None = None
+    gust_ms: float | None = None
+    wind_direction_deg: float | None = None
+    wind_direction_sd_deg: float | None = None
+    wind_direction_steadiness: float | None = None
+    temperature_c: float | None = None
+    humidity_pct: float | None = None
+    pressure_hpa: float | None = None
+    supply_voltage_v: float | None = None
+    flags: list[str] = []
+
+    def sound(self, quantity: str) -> float | None:
+        """The quantity's mean, unless a flag keeps it out of estimates."""
+        if any(flag.startswith(f"{quantity}:") and not flag.endswith(_WARNING_ONLY) for flag in self.flags):
+            return None
+        value: float | None = getattr(self, FIELDS[quantity])
+        return value
+
+
+FIELDS = {
+    "wind_speed": "wind_speed_ms",
+    "wind_direction": "wind_direction_deg",
+    "temperature": "temperature_c",
+    "humidity": "humidity_pct",
+    "pressure": "pressure_hpa",
+    "supply_voltage": "supply_voltage_v",
+}
+"""Each quantity as flags name it, with its field in a sample and in a record."""
+
+
+class Estimate(Struct, kw_only=True):
+    shear_alpha: float | None = None
+    shear_source: Literal["measured", "recent", "roughness_class"] | None = None
+    reference_height_m: float | None = None
+    hub_height_m: float | None = None
+    kh: float | None = None
+    kh_measured: dict[str, float | None] = {}
+    hub_speed_ms: float | None = None
+    air_density_kgm3: float | None = None
+    air_density_source: Literal["measured", "standard"] | None = None
+    power_density_wm2: float | None = None
+    electrical_power_density_wm2: float | None = None
+    power_kw: float | None = None
+    energy_kwh: float | None = None
+
+
+class Record(Struct, kw_only=True):
+    schema: int = SCHEMA
+    site: str
+    log_id: str
+    seq: int
+    start: str
+    interval_s: int
+    clock: ClockState
+    boot_id: str | None
+    replaces: list[int] = []
+    stations: dict[str, StationRecord]
+    estimate: Estimate
+
+
+class EventRow(Struct, kw_only=True):
+    schema: int = SCHEMA
+    site: str
+    log_id: str
+    id: int
+    time: str
+    kind: str
+    station: str | None
+    message: str

@@ -1,0 +1,135 @@
+"""The thread that owns the database: it keeps the recorder going through locks, full disks and corruption."""
+
+import contextlib
+import logging
+import os
+import sqlite3
+import threading
+from collections.abc import Callable
+
+from msgspec import structs
+
+from edge.clock import Clock
+from edge.config.model import Config
+from edge.mqtt.outbox import Outbox
+from edge.projection import Projection, local_day, project
+from edge.record import Record
+from edge.recording.assessor import Assessor
+from edge.recording.recorder import Recorder
+from edge.store.format import is_corruption
+from edge.store.repair import is_damaged, set_aside
+from edge.store.writer import StoreWriter
+from estimator.errors import InputError
+
+log = logging.getLogger(__name__)
+
+_RETRY_S = 2.0
+
+
+class Archiver(threading.Thread):
+    """While it cannot store, samples simply wait in the journal. Other threads only read its attributes."""
+
+    def __init__(self, config: Config, clock: Clock, on_record: Callable[[Record], None]) -> None:
+        super().__init__(name="archiver", daemon=True)
+        self._config, self._clock, self._on_record = config, clock, on_record
+        self.assessor = Assessor(config.site, config.plant)
+        self.outbox: Outbox | None = None
+        self.problem: str | None = None
+        self.needed_file: str | None = None
+        """The oldest journal file with samples that are in no record yet; None if all may be needed."""
+        self._store: StoreWriter | None = None
+        self._recorder: Recorder | None = None
+        self._opened: os.stat_result | None = None
+        self._checked = False
+        self._projected = (Projection(), ("", ""))
+        self._work = threading.Event()
+        self._waiters: list[threading.Event] = []
+        self._stopping = False
+
+    def wake(self) -> None:
+        self._work.set()
+
+    def settle(self, timeout_s: float) -> None:
+        """Wait until all that is in the journal has had its turn."""
+        done = threading.Event()
+        self._waiters.append(done)
+        self._work.set()
+        done.wait(timeout_s)
+
+    def stop(self) -> None:
+        self._stopping = True
+        self._work.set()
+
+    def projection(self) -> Projection:
+        projection, day = self._projected
+        return projection if day == self._today() else structs.replace(projection, energy_today_kwh=None)
+
+    def run(self) -> None:
+        while not self._stopping:
+            waiters = [self._waiters.pop() for _ in range(len(self._waiters))]
+            self.work()
+            for waiter in waiters:
+                waiter.set()
+            self._work.wait(_RETRY_S if self.problem else None)
+            self._work.clear()
+        self.close()
+
+    def work(self) -> None:
+        """Store what can be stored now. Never raises."""
+        try:
+            self._catch_up()
+            self.problem = None
+        except Exception as error:  # whatever it is, the samples are safe and the next round starts afresh
+            problem = f"cannot store records in {self._config.database}: {str(error).rstrip('.')}."
+            if problem != self.problem:
+                log.warning("%s", problem, exc_info=not isinstance(error, sqlite3.Error | OSError | InputError))
+            self.problem, self._recorder = problem, None
+            if is_corruption(error):
+                self.close()
+                self._checked = False
+
+    def close(self) -> None:
+        store, self._store, self._recorder = self._store, None, None
+        if store is not None:
+            with contextlib.suppress(sqlite3.Error):
+                if self.outbox and self.outbox.sent != store.setting("sent", dict):
+                    store.remember("sent", self.outbox.sent)
+            store.close()
+
+    def _catch_up(self) -> None:
+        store, outbox = self._open()
+        if self._recorder is None:
+            self._recorder = Recorder(self._config, store, self.assessor, outbox)
+            self._project(store)
+        for stored in self._recorder.catch_up():
+            self.problem, self.needed_file = None, self._recorder.cursor.file
+            if isinstance(stored, Record):
+                outbox.newest["record"] = stored.seq
+                self._project(store)
+                self._on_record(stored)
+            else:
+                outbox.newest["event"] = stored.id
+            if self._stopping:
+                break
+        self.needed_file = self._recorder.cursor.file
+
+    def _open(self) -> tuple[StoreWriter, Outbox]:
+        path = self._config.database
+        if self._store and self._opened and not (path.exists() and os.path.samestat(self._opened, path.stat())):
+            log.warning("%s was moved or deleted; its records are being rebuilt from the journal", path)
+            self.close()
+        if self._store is None or self.outbox is None:
+            self.needed_file = None
+            if not self._checked and is_damaged(path):
+                log.error("%s is corrupt and is now %s; logging goes on in a new one", path, set_aside(path))
+            self._checked = True
+            self._store = StoreWriter(path, self._config.site.id)
+            self._opened, self.outbox = path.stat(), Outbox.of(self._store)
+        return self._store, self.outbox
+
+    def _today(self) -> tuple[str, str]:
+        return local_day(self._clock.wall_ms() / 1000, self._config.site.timezone)
+
+    def _project(self, store: StoreWriter) -> None:
+        day = self._today()
+        self._projected = (project(store, self._config.plant, day), day)

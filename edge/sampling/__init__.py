@@ -1,0 +1,1 @@
+"""From the stations' events to the journal and the live state."""

@@ -1,0 +1,32 @@
+"""Learns how often a station sends, since most protocols do not say."""
+
+from collections import deque
+
+_BURST_MS = 15  # closer readings came in one read of the port, and say nothing about the sensor
+_ASSUMED_S = 1.0
+_SLOWEST_UNDECLARED_S = 60.0
+_GAPS_NEEDED = 2
+_RELEARN_EVERY = 8
+
+
+class Cadence:
+    """The lower quartile of recent gaps, so that lost messages count as lost and not as a slower sensor."""
+
+    def __init__(self, declared_s: float | None) -> None:
+        self.period_s = declared_s or _ASSUMED_S
+        # A slow line can stretch a short poll period, but only so far.
+        self._slowest_s = max(declared_s, 5.0) if declared_s else _SLOWEST_UNDECLARED_S
+        self._gaps_ms: deque[int] = deque(maxlen=32)
+        self._last_ms: int | None = None
+        self._seen = 0
+
+    def note(self, boot_ms: int) -> float:
+        """Take one arrival and give the period."""
+        if self._last_ms is not None and boot_ms - self._last_ms > _BURST_MS:
+            self._gaps_ms.append(boot_ms - self._last_ms)
+            self._seen += 1
+            if _GAPS_NEEDED <= self._seen < _RELEARN_EVERY or self._seen % _RELEARN_EVERY == 0:
+                quartile_s = sorted(self._gaps_ms)[len(self._gaps_ms) // 4] / 1000
+                self.period_s = min(float(f"{quartile_s:.2g}"), self._slowest_s)
+        self._last_ms = boot_ms
+        return self.period_s

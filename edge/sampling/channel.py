@@ -1,0 +1,108 @@
+"""One station as the logger sees it: its calibration, newest values, counters and trouble."""
+
+from collections import deque
+from typing import Any
+
+from edge.config.model import Station
+from edge.journal.entries import Sample
+from edge.sampling.cadence import Cadence
+from station.link import PortState
+from station.protocols.contract import Advice, Event, Garbage, Rejected
+from station.reading import QUANTITIES, Reading
+
+WINDOW_MS = 600_000
+_DECIMALS = 5
+
+
+class Channel:
+    """Not thread-safe: the sampler guards it."""
+
+    def __init__(self, station: Station) -> None:
+        self.station = station
+        self.window: deque[Sample] = deque()
+        self.advice: str | None = None
+        self._cadences: dict[str, Cadence] = {}
+        self._newest: dict[str, Sample] = {}
+        self._port_problem: str | None = None
+        self._last_fault: str | None = None
+        self._counters = {"readings": 0, "garbage": 0, "rejected": 0, "unanswered": 0}
+
+    def take(self, boot_ms: int, event: Event | PortState) -> Sample | None:
+        """Note an event; a reading comes back as a calibrated sample."""
+        match event:
+            case Reading():
+                self._counters["readings"] += 1
+                return self._sample(boot_ms, event)
+            case Garbage() | Rejected():
+                self._counters["garbage" if isinstance(event, Garbage) else "rejected"] += 1
+                self._last_fault = event.reason
+            case Advice():
+                self.advice = event.text or None
+            case PortState():
+                self._port_problem = event.problem
+            case _:
+                self._counters["unanswered"] += 1
+        return None
+
+    def _sample(self, boot_ms: int, reading: Reading) -> Sample:
+        setup = self.station.setup
+        values = {name: value for name in QUANTITIES if (value := getattr(reading, name)) is not None}
+        if reading.wind_speed_ms is not None:
+            values["wind_speed_ms"] = max(0.0, reading.wind_speed_ms * setup.speed_slope + setup.speed_offset_ms)
+        if reading.wind_direction_deg is not None:
+            turned_deg = round(reading.wind_direction_deg + setup.direction_offset_deg, _DECIMALS)
+            values["wind_direction_deg"] = turned_deg % 360
+        # Wind and air can come in separate messages, each kind at its own pace.
+        kind = next(iter(values), "")
+        if kind not in self._cadences:
+            self._cadences[kind] = Cadence(self.station.poll_s)
+        sample = Sample(
+            boot_ms,
+            self.station.id,
+            self._cadences[kind].note(boot_ms),
+            **{name: round(value, _DECIMALS) for name, value in values.items()},
+            update_s=reading.update_s,
+        )
+        self._newest.update(dict.fromkeys(values, sample))
+        self.window.append(sample)
+        while self.window[0].boot_ms < boot_ms - WINDOW_MS:
+            self.window.popleft()
+        return sample
+
+    def fresh(self, now_ms: int) -> dict[str, float]:
+        """The newest value of each quantity that is still arriving."""
+        if self._port_problem:
+            return {}
+        return {
+            name: getattr(sample, name)
+            for name, sample in self._newest.items()
+            if now_ms - sample.boot_ms <= 1000 * (3 + 3 * sample.period_s)
+        }
+
+    def problem(self, now_ms: int) -> str | None:
+        """Why the station is offline or has lost its wind, with the remedy; None if all is well."""
+        if self._port_problem:
+            return self._port_problem
+        fresh = self.fresh(now_ms)
+        if fresh and ("wind_speed_ms" in fresh or "wind_speed_ms" not in self._newest):
+            return self.advice
+        if self.advice:
+            return self.advice
+        fault = f" Last fault: {self._last_fault}." if self._last_fault else ""
+        if fresh:
+            return f"its wind has stopped while other values arrive. Check the anemometer.{fault}"
+        if self._last_fault and not self._newest:
+            return f"nothing usable on {self.station.port}. Check driver and baud.{fault}"
+        return f"no data on {self.station.port}. Check its power and cable."
+
+    def status(self, now_ms: int) -> dict[str, Any]:
+        fresh = self.fresh(now_ms)
+        heard_ms = max((sample.boot_ms for sample in self._newest.values()), default=None)
+        return {
+            "height_m": self.station.setup.height_m,
+            "online": bool(fresh),
+            "age_s": None if heard_ms is None else round(max(0, now_ms - heard_ms) / 1000, 1),
+            **{name: fresh.get(name) for name in QUANTITIES},
+            **self._counters,
+            "problem": self.problem(now_ms),
+        }

@@ -1,0 +1,130 @@
+"""The sampling loop's one step: stations' events in, journal entries out."""
+
+import logging
+import threading
+from collections.abc import Callable
+from typing import NamedTuple
+
+from edge.clock import Clock, Dating, next_dating
+from edge.config.model import Config
+from edge.journal.entries import Context, Entry, Notice
+from edge.journal.files import journal_folder
+from edge.journal.reader import journal_ending
+from edge.journal.writer import JournalWriter
+from edge.sampling.channel import Channel
+from edge.sampling.inbox import Inbox
+from station.link import PortState
+from station.protocols.contract import Event
+
+log = logging.getLogger(__name__)
+
+_CLOCK_CHECK_MS = 250
+
+
+class _Report(NamedTuple):
+    station: str
+    events: list[Event | PortState]
+
+
+class _Announcement(NamedTuple):
+    kind: str
+    station: str | None
+    message: str
+
+
+class Sampler:
+    """`report` and `announce` may be called from any thread. Others read `channels` while holding `lock`."""
+
+    def __init__(self, config: Config, clock: Clock, wake_archiver: Callable[[], None]) -> None:
+        self._config, self._clock, self._wake_archiver = config, clock, wake_archiver
+        folder = journal_folder(config.database)
+        self.previous = journal_ending(folder)
+        self.journal = JournalWriter(folder)
+        self.lock = threading.Lock()
+        self.channels = {station.id: Channel(station) for station in config.stations}
+        self._inbox: Inbox[_Report | _Announcement] = Inbox(clock)
+        self.started_ms = self._last_ms = self._checked_ms = clock.boot_ms()
+        self._boundary_ms = 0
+        self._entries: list[Entry] = []
+        inherited = None
+        if self.previous and (last := self.previous.context).boot_id == clock.boot_id:
+            inherited = Dating(last.offset_ms, last.unverified_ms, last.sync_stamp)
+            self._last_ms = max(self._last_ms, min(self.previous.boot_ms, self._last_ms + 1000))
+        self.dating = next_dating(clock, inherited, self._last_ms + 1, config.storage.trust_rtc)
+        self._add_context(self.started_ms)
+        self._describe_change(inherited)
+
+    def report(self, station: str, events: list[Event | PortState]) -> None:
+        self._inbox.put(_Report(station, events))
+
+    def announce(self, kind: str, message: str, station: str | None = None) -> None:
+        """Put an event into the field log."""
+        self._inbox.put(_Announcement(kind, station, message))
+
+    def step(self, timeout_s: float = 0.0) -> int:
+        """Journal what has arrived, waiting up to `timeout_s` for it. Gives the boot time."""
+        to_boundary_s = (self._boundary_ms - self._clock.boot_ms()) / 1000
+        now_ms, messages = self._inbox.take(min(timeout_s, to_boundary_s))
+        with self.lock:
+            for boot_ms, message in messages:
+                self._take(boot_ms, message)
+        if now_ms - self._checked_ms >= _CLOCK_CHECK_MS or now_ms >= self._boundary_ms:
+            self._follow_clock(now_ms)
+        entries, self._entries = self._entries, []
+        was_blocked = self.journal.problem is not None
+        self.journal.append(entries)
+        if not self.journal.problem and (was_blocked or any(isinstance(e, Context | Notice) for e in entries)):
+            self._wake_archiver()
+        return now_ms
+
+    def _take(self, boot_ms: int, message: _Report | _Announcement) -> None:
+        if isinstance(message, _Announcement):
+            about = f'station "{message.station}": ' if message.station else ""
+            level = logging.WARNING if message.kind == "alarm" else logging.INFO
+            log.log(level, "%s: %s%s", message.kind, about, message.message)
+            self._entries.append(Notice(self._own_moment(boot_ms), *message))
+            return
+        self._last_ms = max(self._last_ms, boot_ms)
+        for event in message.events:
+            if sample := self.channels[message.station].take(self._last_ms, event):
+                self._entries.append(sample)
+
+    def _own_moment(self, boot_ms: int) -> int:
+        """A time later than every entry so far, so that it alone marks a place in the journal."""
+        self._last_ms = max(self._last_ms + 1, boot_ms)
+        return self._last_ms
+
+    def _follow_clock(self, now_ms: int) -> None:
+        self._checked_ms, before = now_ms, self.dating
+        moment_ms = max(self._last_ms + 1, now_ms)
+        self.dating = next_dating(self._clock, before, moment_ms, self._config.storage.trust_rtc)
+        changed = (self.dating.offset_ms, self.dating.clock) != (before.offset_ms, before.clock)
+        if changed or now_ms >= self._boundary_ms:
+            self._add_context(now_ms)
+            self._describe_change(before)
+
+    def _describe_change(self, before: Dating | None) -> None:
+        if before is None:
+            return
+        if step_s := (self.dating.offset_ms - before.offset_ms) / 1000:
+            outcome = "is being dated anew" if before.clock == "unverified" else "keeps its times"
+            self.announce("clock", f"the clock stepped by {step_s:+.0f} s; what was logged before {outcome}")
+        if self.dating.clock != before.clock:
+            self.announce("clock", f"the clock is now {self.dating.clock}")
+
+    def _add_context(self, now_ms: int) -> None:
+        dating, interval_ms = self.dating, 1000 * self._config.storage.interval_s
+        boot_ms = self._own_moment(now_ms)
+        self._boundary_ms = boot_ms + interval_ms - (boot_ms + dating.offset_ms) % interval_ms
+        self._entries.append(
+            Context(
+                boot_ms=boot_ms,
+                boot_id=self._clock.boot_id,
+                offset_ms=dating.offset_ms,
+                clock=dating.clock,
+                unverified_ms=dating.unverified_ms,
+                sync_stamp=dating.sync_stamp,
+                interval_s=self._config.storage.interval_s,
+                setups={station.id: station.setup for station in self._config.stations},
+            )
+        )

@@ -1,0 +1,72 @@
+"""A mast's status document, from its running logger or, failing that, from its database."""
+
+import contextlib
+
+from msgspec import to_builtins
+
+from edge.clock import Clock
+from edge.config.model import Config
+from edge.control import Document, NotRunningError, ask
+from edge.housekeeping import disk_of
+from edge.mqtt.outbox import Outbox
+from edge.projection import Projection, local_day, project
+from edge.record import SCHEMA, Estimate
+from edge.sampling.channel import Channel
+from edge.store.reader import open_reader
+from edge.times import iso
+from estimator.errors import InputError
+
+HEALTHY, DEGRADED, NOT_RUNNING = 0, 1, 3
+
+
+def read_status(config: Config) -> Document:
+    try:
+        return ask(config.database, "status")
+    except NotRunningError as error:
+        return _stopped_status(config, str(error))
+
+
+def verdict(status: Document) -> int:
+    """The exit code of `mastlog status`."""
+    if not status["running"]:
+        return NOT_RUNNING
+    ailing = any(station["problem"] for station in status["stations"].values())
+    return DEGRADED if status["alarms"] or ailing or status["mqtt"]["problem"] else HEALTHY
+
+
+def heading(config: Config, now_s: float) -> Document:
+    return {"schema": SCHEMA, "site": config.site.id, "time": iso(now_s)}
+
+
+def _stopped_status(config: Config, reason: str) -> Document:
+    now_s = Clock().wall_ms() / 1000
+    projection, backlog, warnings = Projection(), None, [reason]
+    with contextlib.suppress(OSError):
+        config.database.stat()
+        try:
+            with open_reader(config.database) as store:
+                projection = project(store, config.plant, local_day(now_s, config.site.timezone))
+                backlog = Outbox.of(store).backlog
+        except InputError as error:
+            warnings.append(str(error))
+    return {
+        **heading(config, now_s),
+        "name": config.site.name,
+        "running": False,
+        "clock": None,
+        "interval_s": config.storage.interval_s,
+        "stations": {
+            station.id: {**Channel(station).status(0), "problem": None, "flags": []} for station in config.stations
+        },
+        "estimate": to_builtins(Estimate()),
+        "projection": to_builtins(projection),
+        "mqtt": {
+            "configured": config.mqtt is not None,
+            "connected": False,
+            "backlog": backlog if config.mqtt else 0,
+            "problem": None,
+        },
+        "disk_free_mb": disk_of(config.database).free_mb,
+        "alarms": [],
+        "warnings": warnings,
+    }

@@ -1,0 +1,91 @@
+"""The database format: one step for each version. A released step never changes; a change is a new step."""
+
+from collections.abc import Callable, Sequence
+
+from sqlite_utils import Database
+
+from edge.store.format import APPLICATION_ID
+
+Step = Callable[[Database], None]
+
+
+def _version_1(db: Database) -> None:
+    estimate = {
+        "shear_alpha": float,
+        "shear_source": str,
+        "reference_height_m": float,
+        "hub_height_m": float,
+        "kh": float,
+        "kh_measured": str,
+        "hub_speed_ms": float,
+        "air_density_kgm3": float,
+        "air_density_source": str,
+        "power_density_wm2": float,
+        "electrical_power_density_wm2": float,
+        "power_kw": float,
+        "energy_kwh": float,
+    }
+    station = {
+        "height_m": float,
+        "samples": int,
+        "coverage": float,
+        "wind_speed_ms": float,
+        "wind_speed_sd_ms": float,
+        "wind_speed_min_ms": float,
+        "wind_speed_max_ms": float,
+        "gust_ms": float,
+        "wind_direction_deg": float,
+        "wind_direction_sd_deg": float,
+        "wind_direction_steadiness": float,
+        "temperature_c": float,
+        "humidity_pct": float,
+        "pressure_hpa": float,
+        "supply_voltage_v": float,
+        "flags": str,
+    }
+    heading = {
+        "site": str,
+        "log_id": str,
+        "seq": int,
+        "start": str,
+        "interval_s": int,
+        "clock": str,
+        "boot_id": str,
+    }
+    # `counted` marks the one record of each start that totals, reports and tables use.
+    standing = {"replaces": str, "withdrawn": int, "counted": int}
+    origin = {"from_ms": int, "to_ms": int, "offset_ms": int, "plant": str}
+    event = {"site": str, "log_id": str, "id": int, "time": str, "kind": str, "station": str, "message": str}
+
+    db.create_table("_setting", {"key": str, "value": str}, pk="key")
+    records = db.create_table("_record", {"id": int, **heading, **standing, **origin, **estimate}, pk="id")
+    records.create_index(["log_id", "seq"], unique=True)
+    records.create_index(["start"])
+    records.create_index(["boot_id", "to_ms"])
+    # The id is the record's id times 65536 plus the station's place in it: one tree, and no index to write.
+    db.create_table("_station", {"id": int, "station": str, **station}, pk="id")
+    db.create_table("_withdrawal", {"log_id": str, "seq": int}, pk=("log_id", "seq"))
+    db.create_table("_total", {"plant": str, "energy_kwh": float, "seconds": int}, pk="plant")
+    events = db.create_table("_event", {**event, "origin": str}, pk=("log_id", "id"))
+    events.create_index(["origin"], unique=True)
+
+    db.create_view(
+        "records",
+        f"SELECT {', '.join([*heading, 'station', *station])} FROM _record CROSS JOIN _station "
+        "ON _station.id BETWEEN _record.id * 65536 AND _record.id * 65536 + 65535 WHERE NOT withdrawn",
+    )
+    db.create_view("estimates", f"SELECT log_id, seq, start, {', '.join(estimate)} FROM _record WHERE NOT withdrawn")
+    db.create_view("events", "SELECT log_id, id, time, kind, station, message FROM _event")
+    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+
+
+STEPS: tuple[Step, ...] = (_version_1,)
+
+
+def migrate(db: Database, steps: Sequence[Step] = STEPS) -> None:
+    """Bring a database up to date. Each step commits with its version number, or not at all."""
+    (current,) = db.execute("PRAGMA user_version").fetchone()
+    for version, step in enumerate(steps[current:], current + 1):
+        with db.atomic():
+            step(db)
+            db.execute(f"PRAGMA user_version = {version}")

@@ -1,0 +1,156 @@
+"""Reads a database without ever writing to it or holding it for long."""
+
+import contextlib
+import os
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+import msgspec
+
+from edge.record import Estimate, EventRow, Record, StationRecord
+from edge.store.format import STATIONS_PER_RECORD, checked_version, is_corruption
+from estimator.errors import InputError
+
+Stream = Literal["record", "event"]
+Value = TypeVar("Value")
+
+NUMBER_COLUMNS: dict[Stream, str] = {"record": "seq", "event": "id"}
+END_OF_TIME = "9999-12-31T23:59:59Z"
+HEADING = ("site", "log_id", "seq", "start", "interval_s", "clock", "boot_id")
+EVENT_COLUMNS = ("site", "log_id", "id", "time", "kind", "station", "message")
+_PAGE = 500
+_RECENT_RECORDS = 4320  # a month
+
+
+class StoreReader:
+    """Every query fetches all its rows, because an open cursor would keep the logger's WAL from being reset."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
+        self.log_id: str = self.setting("log_id", str) or ""
+
+    def query(self, sql: str, *parameters: object) -> list[Any]:
+        return self._connection.execute(sql, parameters).fetchall()
+
+    def setting(self, key: str, kind: type[Value]) -> Value | None:
+        rows = self.query("SELECT value FROM _setting WHERE key = ?", key)
+        return msgspec.json.decode(rows[0][0], type=kind) if rows else None
+
+    def newest(self, stream: Stream) -> int:
+        """The highest `seq` or event id of this database's own log; 0 if there is none."""
+        sql = f"SELECT max({NUMBER_COLUMNS[stream]}) FROM _{stream} WHERE log_id = ?"
+        return int(self.query(sql, self.log_id)[0][0] or 0)
+
+    def records_between(self, first_seq: int, last_seq: int) -> list[Record]:
+        """Of this database's own log, withdrawn ones too."""
+        return self._records("log_id = ? AND seq BETWEEN ? AND ? ORDER BY seq", self.log_id, first_seq, last_seq)
+
+    def events_between(self, first_id: int, last_id: int) -> list[EventRow]:
+        rows = self.query(
+            f"SELECT {', '.join(EVENT_COLUMNS)} FROM _event WHERE log_id = ? AND id BETWEEN ? AND ? ORDER BY id",
+            *(self.log_id, first_id, last_id),
+        )
+        return [EventRow(**dict(zip(EVENT_COLUMNS, row, strict=True))) for row in rows]
+
+    def records(self, since: str = "", until: str = END_OF_TIME, *, one_per_start: bool) -> Iterator[Record]:
+        """Records not withdrawn that start in [since, until), in order of time, fetched a page at a time."""
+        standing = "counted" if one_per_start else "NOT withdrawn"
+        after: tuple[str, str, int] = (since, "", -1)
+        while page := self._records(
+            f"{standing} AND start >= ? AND start < ? AND (start, log_id, seq) > (?, ?, ?) "
+            f"ORDER BY start, log_id, seq LIMIT {_PAGE}",
+            *(after[0], until, *after),
+        ):
+            yield from page
+            after = (page[-1].start, page[-1].log_id, page[-1].seq)
+
+    def station_ids(self, since: str = "", until: str = END_OF_TIME) -> list[str]:
+        """Highest first."""
+        rows = self.query(
+            "SELECT station FROM records WHERE start >= ? AND start < ? "
+            "GROUP BY station ORDER BY max(height_m) DESC, station",
+            *(since, until),
+        )
+        return [station for (station,) in rows]
+
+    def repeated_starts(self, since: str = "", until: str = END_OF_TIME) -> int:
+        """How many records give way to another with the same start."""
+        sql = "SELECT count(*) FROM _record WHERE NOT withdrawn AND NOT counted AND start >= ? AND start < ?"
+        return int(self.query(sql, since, until)[0][0])
+
+    def recent_alphas(self, count: int) -> tuple[float, ...]:
+        """The last measured shear exponents, oldest first."""
+        rows = self.query(
+            "SELECT shear_alpha FROM _record WHERE id > (SELECT max(id) FROM _record) - ? "
+            "AND shear_source = 'measured' AND NOT withdrawn ORDER BY id DESC LIMIT ?",
+            *(_RECENT_RECORDS, count),
+        )
+        return tuple(alpha for (alpha,) in reversed(rows))
+
+    def energy_between_kwh(self, since: str, until: str) -> float | None:
+        sql = "SELECT sum(energy_kwh) FROM _record WHERE counted AND start >= ? AND start < ?"
+        energy_kwh: float | None = self.query(sql, since, until)[0][0]
+        return energy_kwh
+
+    def totals(self) -> dict[str, tuple[float, int]]:
+        """For each plant's signature: the energy, and the seconds of the records that have one."""
+        rows = self.query("SELECT plant, energy_kwh, seconds FROM _total WHERE seconds > 0")
+        return {plant: (max(0.0, energy_kwh), seconds) for plant, energy_kwh, seconds in rows}
+
+    def _records(self, condition: str, *parameters: object) -> list[Record]:
+        estimate_keys, station_keys = Estimate.__struct_fields__, StationRecord.__struct_fields__
+        columns = ", ".join(("id", "replaces", *HEADING, *estimate_keys))
+        records = []
+        for row_id, replaces, *values in self.query(f"SELECT {columns} FROM _record WHERE {condition}", *parameters):
+            estimate = dict(zip(estimate_keys, values[len(HEADING) :], strict=True))
+            estimate["kh_measured"] = msgspec.json.decode(estimate["kh_measured"])
+            stations = {}
+            for name, *measured, flags in self.query(
+                f"SELECT station, {', '.join(station_keys)} FROM _station WHERE id >= ? AND id < ? ORDER BY id",
+                *(row_id * STATIONS_PER_RECORD, (row_id + 1) * STATIONS_PER_RECORD),
+            ):
+                fields = dict(zip(station_keys, [*measured, msgspec.json.decode(flags)], strict=True))
+                stations[name] = StationRecord(**fields)
+            records.append(
+                Record(
+                    **dict(zip(HEADING, values, strict=False)),
+                    replaces=msgspec.json.decode(replaces),
+                    stations=stations,
+                    estimate=Estimate(**estimate),
+                )
+            )
+        return records
+
+
+def connect_read_only(path: Path) -> sqlite3.Connection:
+    """Raises sqlite3.Error."""
+    real = Path(os.path.realpath(path))
+    # Without its WAL file nothing is writing the database, and a reader must not create one: it may lack the
+    # right to, or leave files that the logger's own user cannot write.
+    guest = real.stat().st_uid != os.geteuid() or not os.access(real.parent, os.W_OK)
+    alone = guest and not os.path.exists(f"{real}-wal")
+    return sqlite3.connect(f"{real.as_uri()}?{'immutable=1' if alone else 'mode=ro'}", uri=True)
+
+
+@contextlib.contextmanager
+def open_reader(path: Path) -> Iterator[StoreReader]:
+    """Raises InputError for a database that is absent, foreign, newer, unreadable or damaged."""
+    try:
+        path.stat()
+        if not os.access(path, os.R_OK):
+            raise InputError(f"{path}: permission denied. Add this user to the group that owns it.")
+        connection = connect_read_only(path)
+    except (OSError, sqlite3.Error) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"{path}: cannot open this database: {cause}. Check the name.") from None
+    try:
+        if checked_version(connection, path) == 0:
+            raise InputError(f"{path}: nothing has been stored in this file. Check the name.")
+        yield StoreReader(connection)
+    except sqlite3.Error as error:
+        remedy = "Check the name, or use a backup." if is_corruption(error) else "Try again."
+        raise InputError(f"{path}: cannot read it as a mastlog database: {error}. {remedy}") from None
+    finally:
+        connection.close()

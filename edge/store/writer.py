@@ -1,0 +1,159 @@
+"""The one connection that writes a database."""
+
+import contextlib
+import secrets
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import msgspec
+from msgspec import structs
+from sqlite_utils import Database
+
+from edge.record import EventRow, Record
+from edge.store.format import STATIONS_PER_RECORD, checked_version
+from edge.store.migrations import migrate
+from edge.store.reader import EVENT_COLUMNS, HEADING, StoreReader, connect_read_only
+from estimator.errors import InputError
+
+WAL_LIMIT_BYTES = 4 << 20
+_BUSY_S = 1.0
+_CACHE_KIB = 256  # appending touches only the last pages of each tree
+
+
+class Origin(NamedTuple):
+    """Where a record came from: its stretch of boot time, how that was dated, and the plant's signature."""
+
+    from_ms: int | None = None
+    to_ms: int = 0
+    offset_ms: int = 0
+    plant: str = ""
+
+
+class StoreWriter(StoreReader):
+    """Hold the database's lock while this is open. Any method can raise sqlite3.Error, and then changes nothing."""
+
+    def __init__(self, path: Path, site: str) -> None:
+        self._path = path
+        connection = sqlite3.connect(path, timeout=_BUSY_S, check_same_thread=False)
+        try:
+            checked_version(connection, path)
+            for pragma in (
+                "journal_mode = WAL",
+                "synchronous = FULL",
+                f"journal_size_limit = {WAL_LIMIT_BYTES}",
+                f"cache_size = -{_CACHE_KIB}",
+            ):
+                connection.execute(f"PRAGMA {pragma}")
+            self._db = Database(connection, execute_plugins=False)
+            migrate(self._db)
+            super().__init__(connection)
+            self._claim(site)
+        except BaseException:
+            connection.close()
+            raise
+
+    def _claim(self, site: str) -> None:
+        if not self.log_id:
+            self.log_id = secrets.token_hex(4)
+            with self.transaction():
+                self.remember("log_id", self.log_id)
+                self.remember("site", site)
+        refuse_other_site(self, self._path, site)
+
+    def close(self) -> None:
+        """Fold the WAL into the database, but leave its files: other users cannot read without them."""
+        with contextlib.ExitStack() as keep_files:
+            with contextlib.suppress(sqlite3.Error, OSError):
+                self._connection.execute("PRAGMA busy_timeout = 0")
+                self._connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+                # SQLite deletes them only when the last connection to close is one that may write.
+                last = keep_files.enter_context(contextlib.closing(connect_read_only(self._path)))
+                last.execute("SELECT count(*) FROM sqlite_master").fetchall()
+            self._connection.close()
+
+    @contextlib.contextmanager
+    def transaction(self) -> Iterator[None]:
+        with self._db.atomic():
+            yield
+
+    def remember(self, key: str, value: object) -> None:
+        self._db.execute(
+            "INSERT INTO _setting VALUES (?, ?) ON CONFLICT (key) DO UPDATE SET value = excluded.value",
+            (key, msgspec.json.encode(value).decode()),
+        )
+
+    def origins(self, boot_id: str, from_ms: int, to_ms: int) -> list[tuple[int, Origin]]:
+        """The `seq` and origin of each standing record with samples in a stretch of one boot."""
+        rows = self.query(
+            f"SELECT seq, {', '.join(Origin._fields)} FROM _record "
+            "WHERE boot_id = ? AND to_ms > ? AND from_ms < ? AND NOT withdrawn ORDER BY to_ms",
+            *(boot_id, from_ms, to_ms),
+        )
+        return [(seq, Origin(*origin)) for seq, *origin in rows]
+
+    def add_event(self, event: EventRow, origin: str | None = None) -> bool:
+        """False if it is already there, by its id or by its `origin` in the journal."""
+        sql = "SELECT 1 FROM _event WHERE origin = ? OR (log_id = ? AND id = ?)"
+        if self.query(sql, origin, event.log_id, event.id):
+            return False
+        self._db.table("_event").insert({**{key: getattr(event, key) for key in EVENT_COLUMNS}, "origin": origin})
+        return True
+
+    def add_record(self, record: Record, origin: Origin) -> bool:
+        """Store it and withdraw what it replaces, whichever arrives first. False if it is already there."""
+        key = (record.log_id, record.seq)
+        if self.query("SELECT 1 FROM _record WHERE log_id = ? AND seq = ?", *key):
+            return False
+        with self.transaction():
+            row_id = self.query("SELECT coalesce(max(id), 0) + 1 FROM _record")[0][0]
+            self._db.table("_record").insert(
+                {
+                    "id": row_id,
+                    **{name: getattr(record, name) for name in HEADING},
+                    "replaces": record.replaces,
+                    "withdrawn": len(self.query("SELECT 1 FROM _withdrawal WHERE log_id = ? AND seq = ?", *key)),
+                    "counted": 0,
+                    **origin._asdict(),
+                    **structs.asdict(record.estimate),
+                }
+            )
+            self._db.table("_station").insert_all(
+                {"id": row_id * STATIONS_PER_RECORD + place, "station": name, **structs.asdict(station)}
+                for place, (name, station) in enumerate(record.stations.items())
+            )
+            for seq in record.replaces:
+                self._withdraw(record.log_id, seq)
+            self._recount(record.start)
+        return True
+
+    def _withdraw(self, log_id: str, seq: int) -> None:
+        self._db.execute("INSERT OR IGNORE INTO _withdrawal VALUES (?, ?)", (log_id, seq))
+        for row_id, start in self.query("SELECT id, start FROM _record WHERE log_id = ? AND seq = ?", log_id, seq):
+            self._db.execute("UPDATE _record SET withdrawn = 1 WHERE id = ?", (row_id,))
+            self._recount(start)
+
+    def _recount(self, start: str) -> None:
+        """Of the records with one start, count the one with the best clock, then the earliest, in the totals."""
+        rows = self.query(
+            "SELECT id, withdrawn, counted, plant, energy_kwh, interval_s FROM _record WHERE start = ? ORDER BY "
+            "withdrawn, instr('synced corrected unverified imported', clock), seq, id",
+            start,
+        )
+        for place, (row_id, withdrawn, counted, plant, energy_kwh, interval_s) in enumerate(rows):
+            change = int(place == 0 and not withdrawn) - counted
+            if change:
+                self._db.execute("UPDATE _record SET counted = counted + ? WHERE id = ?", (change, row_id))
+            if change and energy_kwh is not None:
+                self._db.execute(
+                    "INSERT INTO _total VALUES (?, ?, ?) ON CONFLICT (plant) DO UPDATE SET "
+                    "energy_kwh = energy_kwh + excluded.energy_kwh, seconds = seconds + excluded.seconds",
+                    (plant, change * energy_kwh, change * interval_s),
+                )
+
+
+def refuse_other_site(store: StoreReader, path: Path, site: str) -> None:
+    owner = store.setting("site", str)
+    if owner not in (None, site):
+        raise InputError(f'{path}: it holds the site "{owner}", not "{site}". Restore that id, or name a new file.')

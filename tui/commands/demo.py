@@ -1,0 +1,81 @@
+"""mastlog demo"""
+
+import contextlib
+import logging
+import shlex
+import tempfile
+from pathlib import Path
+
+import click
+
+from edge.config.model import Config
+from edge.demo import demo_mast
+from edge.logger import run_logger
+from edge.record import Record
+from tui.foreground import start_log, stop_request
+from tui.options import PATH, Number
+from tui.text import amount, say
+
+_ROW = "{:8}{:>7}{:>7}{:>7}{:>6}{:>7}{:>7}{:>7}{:>7}{:>6}{:>6}"
+
+
+@click.command("demo")
+@click.option("--headless", is_flag=True, help="Only print lines, as for a script or a log.")
+@click.option("--duration-s", type=Number(0, min_open=True), help="Default: until Ctrl+C.")
+@click.option("--dir", "folder", type=PATH, help="Keep the config and demo.db here. Default: keep nothing.")
+def command(headless: bool, duration_s: float | None, folder: Path | None) -> None:
+    """Run three simulated stations through the real drivers, logger and an embedded broker."""
+    should_stop = stop_request(duration_s)
+    start_log(logging.WARNING)
+    starts: list[str] = []
+    unread: list[bool] = []
+
+    def show(record: Record) -> None:
+        starts.append(record.start)
+        try:
+            say(_line(record))
+        except BrokenPipeError:
+            unread.append(True)
+
+    with contextlib.ExitStack() as parts:
+        place = folder or Path(parts.enter_context(tempfile.TemporaryDirectory(prefix="mastlog-demo-")))
+        config = parts.enter_context(demo_mast(place))
+        say(*_introduction(config))
+        run_logger(config, lambda: should_stop() or bool(unread), show)
+    kept = f"are in {folder / 'demo.db'}" if folder else "were discarded; --dir keeps them"
+    say("", f"The demo has stopped. Its {len(starts)} records {kept}.")
+
+
+def _introduction(config: Config) -> list[str]:
+    if config.mqtt:
+        host, port = config.mqtt.broker.address
+        subscribe = f"Subscribe:  mosquitto_sub -h {host} -p {port} -v -t 'mastlog/demo/#'"
+    else:
+        subscribe = "MQTT is off: the embedded broker comes with mastlog's `demo` extra."
+    return [
+        "Three simulated stations at 20, 30 and 40 m, read through the real drivers.",
+        "The demo averages over a 10-second interval; a real mast uses 10 minutes.",
+        "Estimates are for one Vestas V80 with its hub at 100 m. Ctrl+C stops.",
+        "",
+        subscribe,
+        f"Status:     mastlog status -c {shlex.quote(str(config.path))}",
+        "",
+        _ROW.format("Start", "40 m", "30 m", "20 m", "From", "Shear", "Kh", "Hub", "Air", "Wind", "Power"),
+        _ROW.format("UTC", "m/s", "m/s", "m/s", "deg", "alpha", "", "m/s", "kg/m3", "W/m2", "kW"),
+    ]
+
+
+def _line(record: Record) -> str:
+    estimate, top = record.estimate, record.stations["top"]
+    line = _ROW.format(
+        record.start[11:19],
+        *(amount(station.wind_speed_ms, 2) for station in record.stations.values()),
+        amount(top.wind_direction_deg, 0),
+        amount(estimate.shear_alpha, 3),
+        amount(estimate.kh, 3),
+        amount(estimate.hub_speed_ms, 2),
+        amount(estimate.air_density_kgm3, 3),
+        amount(estimate.power_density_wm2, 0),
+        amount(estimate.power_kw, 0),
+    )
+    return line if estimate.power_kw is not None else f"{line[:35]}  too little of the interval for an estimate"

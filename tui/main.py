@@ -1,0 +1,64 @@
+"""The `mastlog` command."""
+
+import os
+import sys
+from importlib import import_module
+
+import click
+
+from estimator.errors import InputError
+from tui.text import complain
+
+# Name, module and summary. The summaries stand here so that --help imports no command.
+COMMANDS = {
+    "demo": ("demo", "Run a simulated mast through the real logger."),
+    "init": ("init", "Print a commented example file."),
+    "check": ("check", "Try a config's ports, broker, disk and clock."),
+    "run": ("run", "Log, in the foreground."),
+    "status": ("status", "Show live values and health."),
+    "export": ("export", "Write a database's records for other programs."),
+    "simulate": ("simulate", "Play one station on a pseudo-terminal."),
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"tui.commands.{COMMANDS[cmd_name][0]}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            complain(str(error))
+            sys.exit(2)
+        except KeyboardInterrupt:
+            sys.exit(130)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(141)
+        except OSError as error:
+            complain(f"{error.filename or 'mastlog'}: {error.strerror or error}.")
+            sys.exit(1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="mastlog", prog_name="mastlog", message="%(prog)s %(version)s")
+def cli() -> None:
+    """A wind-mast logger. Start with `mastlog demo`."""
+
+
+def main() -> None:
+    # numpy's arrays here are small: a thread pool would only cost memory and start-up time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
+    cli()

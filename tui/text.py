@@ -1,0 +1,54 @@
+"""Plain text for terminals. Users' and devices' words pass through here, so they cannot steer the terminal."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """The text with each control character spelled out, as \\x1b."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def say(*lines: str) -> None:
+    print(*map(printable, lines), sep="\n", flush=True)
+
+
+def complain(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        complain(f"warning: {warning}")
+
+
+def say_json(document: Mapping[str, object]) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False), flush=True)
+
+
+def amount(value: float | None, decimals: int, unit: str = "") -> str:
+    """A number with its unit, or a dash for a missing one."""
+    return "-" if value is None else f"{value:z,.{decimals}f} {unit}".rstrip()
+
+
+def duration(seconds: float) -> str:
+    for unit, length_s in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length_s:
+            return f"{seconds / length_s:.0f} {unit}"
+    return f"{seconds:.0f} s"
+
+
+def columns(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> list[str]:
+    """Rows as aligned lines: to the right, except for the columns numbered in `left`."""
+    widths, left = [max(map(len, column)) for column in zip(*rows, strict=True)], set(left)
+    return [
+        "  ".join(
+            cell.ljust(width) if place in left else cell.rjust(width)
+            for place, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
