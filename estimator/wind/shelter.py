@@ -36,4 +36,8 @@ def sheltered(heights_m: Sequence[float], speeds_ms: Array) -> NDArray[np.bool_]
             found[rows, low] = deficit & (breaks | (alpha > _STEEP_ALONE))
             alpha_above[rows, low] = alpha
             judged |= rows
+    # Obstacles shelter from the ground up. A slow cup above a sound one is in the mast's own wake, or faulty.
+    sound = ~found & ~np.isnan(speeds)
+    for index, height_m in enumerate(heights_m):
+        found[:, index] &= ~sound[:, np.asarray(heights_m) * DISTINCT_HEIGHT_RATIO <= height_m].any(axis=1)
     return found

@@ -101,6 +101,7 @@ def test_the_fit_takes_many_records_at_once_and_needs_two_heights():
         ((5.0, 6.6, 7.0), [True, False, False]),
         ((2.0, 2.5, 8.0), [True, True, False]),
         ((3.0, math.nan, 8.0), [True, False, False]),
+        ((7.0, 6.0, 8.0), [False] * 3),
         ((5.86, 6.3, 6.64), [False] * 3),
         ((4.0, 5.3, 6.5), [False] * 3),  # a still night: steep, but one smooth profile
         ((0.0, 0.3, 0.8), [False] * 3),
