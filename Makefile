@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c deploy/constraints.txt
 SOURCES := pyproject.toml deploy/constraints.txt
 
-.PHONY: demo test lint install mosquitto peers-test
+.PHONY: demo test lint install mosquitto peers-test soak
 
 demo: install
 	@$(BIN)/mastlog demo $(ARGS)
@@ -23,6 +23,11 @@ lint: .venv/installed-dev
 # Other projects' drivers read our simulators. They live apart, since they are no dependencies of mastlog.
 peers-test: .venv/installed-dev .peers/installed
 	MASTLOG_PEER_PYTHON=$(CURDIR)/.peers/bin/python $(BIN)/pytest tests/peers
+
+# The long forms of the fault test and of logging: about ten minutes.
+soak: .venv/installed-dev mosquitto
+	MASTLOG_KILLS=200 $(BIN)/pytest -s tests/system/test_faults.py -k test_kills
+	$(BIN)/python -m tests.benchmarks.year
 
 mosquitto:
 	@PATH="$$PATH:/usr/sbin"; \

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import secrets
 import threading
 import time
@@ -120,6 +121,8 @@ def _doubts(config: Config) -> list[Finding]:
     for station in config.stations:
         if station.poll_s and station.poll_s > config.storage.interval_s:
             doubts.append(f'station "{station.id}": poll_s exceeds interval_s, so some records will be empty.')
+        if len(config.stations) > 1 and re.fullmatch(r"/dev/tty(USB|ACM)\d+", station.port):
+            doubts.append(f'station "{station.id}": {station.port} can swap at a reboot. Use /dev/serial/by-path.')
         if station.setup.driver == "ws2300" and station.setup.pressure_height_m is None:
             doubts.append(f'station "{station.id}": its barometer is in the console. Set pressure_height_m.')
     return [Finding("config", "warning", doubt) for doubt in doubts]

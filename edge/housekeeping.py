@@ -12,6 +12,7 @@ from edge.config.model import Config
 from edge.journal.entries import decode_line
 from edge.journal.files import JournalFile, journal_folder, list_files
 from edge.journal.writer import JournalWriter
+from estimator.errors import InputError
 
 log = logging.getLogger(__name__)
 
@@ -61,14 +62,14 @@ class Housekeeper(threading.Thread):
 
     def work(self) -> None:
         try:
-            self.prune()
-        except OSError as error:
-            log.warning("cannot prune %s: %s", self._folder, error.strerror)
-        try:
             self._journal.sync()
             self.problem = None
         except OSError as error:
             self.problem = f"cannot sync {self._folder}: {error.strerror}. The card may be failing."
+        try:
+            self.prune()
+        except (OSError, InputError) as error:
+            log.warning("cannot prune %s: %s", self._folder, error)
 
     def prune(self) -> None:
         """Delete recorded samples that are too old, then more of the oldest while the disk is short of room.

@@ -16,6 +16,7 @@ from edge.sampling.channel import WINDOW_MS
 from edge.sampling.sampler import Sampler
 from edge.status import heading
 from edge.store.repair import set_aside_files
+from edge.store.wal import LONG_READER, WAL_WARNING_BYTES, wal_bytes
 from edge.times import iso
 
 _SILENCE_PATIENCE_S = 5.0
@@ -51,6 +52,7 @@ class Monitor:
     def _look_at_disk(self, now_ms: int) -> None:
         self._disk_checked_ms = now_ms
         self._disk = disk_of(self._config.database)
+        self._wal_bytes = wal_bytes(self._config.database)
         self._set_aside = set_aside_files(self._config.database)
 
     def _conditions(self, now_ms: int) -> Iterator[Condition]:
@@ -68,6 +70,8 @@ class Monitor:
         if self._set_aside:
             message = f"a corrupt database was set aside as {self._set_aside[-1]}. Move it to a safe place."
             yield Condition("database_corrupt", None, message)
+        if self._wal_bytes > WAL_WARNING_BYTES:
+            yield Condition("long_reader", None, LONG_READER, _STORAGE_PATIENCE_S)
         if sampler.dating.clock == "unverified":
             message = "the clock has not synchronised. Check the link and NTP, or fit an RTC and set trust_rtc."
             yield Condition("clock", None, message, _CLOCK_PATIENCE_S)
@@ -77,6 +81,9 @@ class Monitor:
 
     def outbox(self) -> Outbox | None:
         return self._archiver.outbox
+
+    def doubt_database(self) -> None:
+        self._archiver.recheck()
 
     def _backlog(self) -> int:
         outbox = self.outbox()

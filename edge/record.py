@@ -1,18 +1,23 @@
 """A record and an event, as they are stored, exported and published."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 SCHEMA = 1
 ClockState = Literal["synced", "unverified", "corrected", "imported"]
+
+# The limits apply when a message from a broker is decoded.
+Count = Annotated[int, Meta(ge=0, lt=2**53)]
+Number = Annotated[int, Meta(ge=1, lt=2**53)]
+Id = Annotated[str, Meta(pattern=r"\A[\w-]{1,64}\Z")]
 
 _WARNING_ONLY = ":disagrees"
 
 
 class StationRecord(Struct, kw_only=True):
     height_m: float | None
-    samples: int | None = 0
+    samples: Count | None = 0
     coverage: float | None = 0.0
     wind_speed_ms: float | None = None
     wind_speed_sd_ms: float | None = None
@@ -66,22 +71,22 @@ class Estimate(Struct, kw_only=True):
 class Record(Struct, kw_only=True):
     schema: int = SCHEMA
     site: str
-    log_id: str
-    seq: int
+    log_id: Id
+    seq: Number
     start: str
-    interval_s: int
+    interval_s: Annotated[int, Meta(ge=1, le=86400)]
     clock: ClockState
-    boot_id: str | None
-    replaces: list[int] = []
-    stations: dict[str, StationRecord]
+    boot_id: Id | None
+    replaces: list[Number] = []
+    stations: Annotated[dict[str, StationRecord], Meta(max_length=1000)]
     estimate: Estimate
 
 
 class EventRow(Struct, kw_only=True):
     schema: int = SCHEMA
     site: str
-    log_id: str
-    id: int
+    log_id: Id
+    id: Number
     time: str
     kind: str
     station: str | None

@@ -7,6 +7,10 @@ def iso(time_s: float) -> str:
     return datetime.fromtimestamp(int(time_s), UTC).isoformat().replace("+00:00", "Z")
 
 
+def iso_ms(time_ms: int) -> str:
+    return f"{iso(time_ms // 1000)[:-1]}.{time_ms % 1000:03d}Z"
+
+
 def seconds(text: str) -> int:
     """The Unix time of an ISO date or time; UTC unless it names an offset. Raises ValueError."""
     moment = datetime.fromisoformat(text)

@@ -17,6 +17,8 @@ COMMANDS = {
     "run": ("run", "Log, in the foreground."),
     "status": ("status", "Show live values and health."),
     "export": ("export", "Write a database's records for other programs."),
+    "backup": ("backup", "Copy a database, while logging goes on."),
+    "collect": ("collect", "Mirror masts from a broker into databases."),
     "simulate": ("simulate", "Play one station on a pseudo-terminal."),
 }
 

@@ -13,7 +13,7 @@ from msgspec import Struct
 FORMAT = 1
 
 
-class Setup(Struct, frozen=True, omit_defaults=True):
+class Setup(Struct, frozen=True):
     """How a station was mounted and calibrated."""
 
     driver: str
@@ -26,7 +26,7 @@ class Setup(Struct, frozen=True, omit_defaults=True):
     serial_number: str | None = None
 
 
-class Sample(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False, tag=0):
+class Sample(Struct, frozen=True, array_like=True, gc=False, tag=0):
     """A calibrated reading. `period_s` is how often its station was sending such readings."""
 
     boot_ms: int
@@ -74,6 +74,8 @@ _decoder: msgspec.json.Decoder[Entry] = msgspec.json.Decoder(Entry)
 
 def encode_line(entry: Entry) -> bytes:
     body = _encoder.encode(entry)
+    while isinstance(entry, Sample) and body.endswith(b",null]"):  # most samples hold wind alone
+        body = body[:-6] + b"]"
     return b"%08x%b\n" % (zlib.crc32(body), body)
 
 

@@ -8,7 +8,6 @@ from edge.config.model import Config, Mqtt
 from edge.mqtt.connection import BrokerError, Connection, pause_s
 from edge.mqtt.resend import Resends
 from edge.mqtt.session import Session, Source
-from estimator.errors import InputError
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +32,7 @@ class Publisher(threading.Thread):
             began_s = time.monotonic()
             try:
                 self._serve()
-            except (BrokerError, InputError) as error:
+            except BrokerError as error:
                 self._note(str(error))
             except Exception as error:  # publishing must resume whatever went wrong
                 log.exception("publishing failed")
@@ -51,8 +50,7 @@ class Publisher(threading.Thread):
             session = Session(self._config, self._mqtt, self._source, connection, self._resends)
             while not self._stopping.is_set():
                 session.turn()
-                refusal = min(session.refusals.items(), key=lambda each: not each[0].endswith("/record"), default=None)
-                self._note(refusal and f"the broker refuses {refusal[0]}: {refusal[1]}. Check its ACL.")
+                self._note(session.problem)
             session.say_goodbye()
         finally:
             connection.drop()

@@ -1,20 +1,18 @@
 """Requests to send records again, rationed so that no subscriber can run up the mast's data bill."""
 
-from typing import Annotated
-
 import msgspec
-from msgspec import Meta, Struct
+from msgspec import Struct
 
 from edge.mqtt.outbox import Outbox
+from edge.record import Count
 
-Seq = Annotated[int, Meta(ge=0, lt=2**53)]
 _MOST_BYTES = 1024
 
 
 class ResendRequest(Struct):
     log_id: str
-    from_seq: Seq
-    to_seq: Seq
+    from_seq: Count
+    to_seq: Count
 
 
 class Allowance:

@@ -14,6 +14,7 @@ from edge.mqtt.outbox import Outbox
 from edge.mqtt.resend import Allowance, Resends
 from edge.record import EventRow, Record
 from edge.store.reader import NUMBER_COLUMNS, Stream, open_reader
+from estimator.errors import InputError
 
 WINDOW = 16
 _RESERVED = 3  # places in the window that a backlog leaves to `status`, `latest` and `health`
@@ -21,6 +22,7 @@ _STALL_S = 30.0
 _TURN_S = 0.2
 _FAREWELL_S = 1.0
 _LEAST_HEALTH_S = 10
+_REREAD_S = 5.0
 _PAGE = 200
 
 
@@ -28,6 +30,7 @@ class Source(Protocol):
     """The running logger, as its publisher sees it."""
 
     def outbox(self) -> Outbox | None: ...
+    def doubt_database(self) -> None: ...
     def live(self) -> dict[str, Any]: ...
     def health(self) -> dict[str, Any]: ...
     def health_summary(self) -> object:
@@ -50,11 +53,21 @@ class Session:
         self._health_summary: object = None
         self._discovery_due = mqtt.home_assistant
         self._discoveries = Allowance(2, per_s=1 / 300)
-        self.refusals: dict[str, str] = {}
+        self._refusals: dict[str, str] = {}
+        self._unreadable: str | None = None
+        self._read_again_s = 0.0
         self._publish(f"{self._base}/status", b"online", retain=True)
         connection.subscribe(f"{self._base}/resend")
         if mqtt.home_assistant:
             connection.subscribe(home_assistant.STATUS_TOPIC)
+
+    @property
+    def problem(self) -> str | None:
+        """What keeps messages back although the connection stands."""
+        if not self._refusals:
+            return self._unreadable
+        topic = min(self._refusals, key=lambda each: not each.endswith("/record"))
+        return f"the broker refuses {topic}: {self._refusals[topic]}. Check its ACL."
 
     def turn(self) -> None:
         """Send what is due and hear the answers. Raises BrokerError when the connection is no more use."""
@@ -63,8 +76,9 @@ class Session:
             self._progress_s = now_s
         elif now_s - self._progress_s > _STALL_S:
             raise BrokerError(f"{self._mqtt.broker.url}: no acknowledgement for {_STALL_S:.0f} s. Check the link.")
-        self._send_news(now_s)
+        self._follow_outbox()
         self._send_backlog(now_s)
+        self._send_news(now_s)
         self._listen(_TURN_S)
 
     def say_goodbye(self) -> None:
@@ -87,11 +101,14 @@ class Session:
         self._unanswered[mid] = topic
         return mid
 
-    def _send_news(self, now_s: float) -> None:
+    def _follow_outbox(self) -> None:
         outbox = self._source.outbox()
         if outbox is not None and outbox is not self._outbox:
             self._outbox, self._latest_seq, self._pages = outbox, 0, {}
             self._deliveries = {stream: Delivery(outbox, stream) for stream in NUMBER_COLUMNS}
+
+    def _send_news(self, now_s: float) -> None:
+        outbox = self._outbox
         if self._discovery_due and self._room():
             self._discovery_due = False
             self._publish(*home_assistant.discovery(self._config, self._base), retain=True)
@@ -114,7 +131,7 @@ class Session:
 
     def _send_backlog(self, now_s: float) -> None:
         def room() -> int:
-            return max(self._room() - _RESERVED, int(not self._unanswered))
+            return max(0, self._room() - min(_RESERVED, self._window - 1))
 
         for stream, delivery in reversed(self._deliveries.items()):  # events first: they are few and urgent
             for number in delivery.due(room(), now_s):
@@ -128,13 +145,19 @@ class Session:
                 self._publish(f"{self._base}/record", payload)
 
     def _read(self, stream: Stream, numbers: range) -> dict[int, bytes]:
-        if not numbers or self._outbox is None:
+        if not numbers or self._outbox is None or time.monotonic() < self._read_again_s:
             return {}
-        with open_reader(self._config.database) as store:
-            if store.log_id != self._outbox.log_id:  # the database has just been replaced
-                return {}
-            read = store.records_between if stream == "record" else store.events_between
-            rows: Sequence[Record | EventRow] = read(numbers[0], numbers[-1])
+        try:
+            with open_reader(self._config.database) as store:
+                if store.log_id != self._outbox.log_id:  # the database has just been replaced
+                    return {}
+                read = store.records_between if stream == "record" else store.events_between
+                rows: Sequence[Record | EventRow] = read(numbers[0], numbers[-1])
+        except InputError as error:  # `live` and `health` need no database, so the connection stays
+            self._unreadable, self._read_again_s = str(error), time.monotonic() + _REREAD_S
+            self._source.doubt_database()
+            return {}
+        self._unreadable = None
         return {getattr(row, NUMBER_COLUMNS[stream]): msgspec.json.encode(row) for row in rows}
 
     def _listen(self, timeout_s: float) -> None:
@@ -146,9 +169,9 @@ class Session:
             if topic := self._unanswered.pop(happening.mid, None):
                 self._progress_s = now_s
                 if happening.refusal:
-                    self.refusals[topic] = happening.refusal
+                    self._refusals[topic] = happening.refusal
                 else:
-                    self.refusals.pop(topic, None)
+                    self._refusals.pop(topic, None)
                 for delivery in self._deliveries.values():
                     delivery.answered(happening, now_s)
         elif happening.retain:

@@ -24,6 +24,8 @@ from estimator.errors import InputError
 log = logging.getLogger(__name__)
 
 _RETRY_S = 2.0
+_IDLE_S = 30.0
+_UNSAVED_RECORDS = 20  # acknowledged beyond this, they are worth a commit of their own
 
 
 class Archiver(threading.Thread):
@@ -49,6 +51,11 @@ class Archiver(threading.Thread):
     def wake(self) -> None:
         self._work.set()
 
+    def recheck(self) -> None:
+        """Look for damage, which another thread has reason to suspect."""
+        self._checked = False
+        self._work.set()
+
     def settle(self, timeout_s: float) -> None:
         """Wait until all that is in the journal has had its turn."""
         done = threading.Event()
@@ -70,7 +77,7 @@ class Archiver(threading.Thread):
             self.work()
             for waiter in waiters:
                 waiter.set()
-            self._work.wait(_RETRY_S if self.problem else None)
+            self._work.wait(_RETRY_S if self.problem else _IDLE_S)
             self._work.clear()
         self.close()
 
@@ -85,21 +92,20 @@ class Archiver(threading.Thread):
                 log.warning("%s", problem, exc_info=not isinstance(error, sqlite3.Error | OSError | InputError))
             self.problem, self._recorder = problem, None
             if is_corruption(error):
-                self.close()
                 self._checked = False
 
     def close(self) -> None:
         store, self._store, self._recorder = self._store, None, None
         if store is not None:
             with contextlib.suppress(sqlite3.Error):
-                if self.outbox and self.outbox.sent != store.setting("sent", dict):
-                    store.remember("sent", self.outbox.sent)
+                self._save_sent(store, 0)
             store.close()
 
     def _catch_up(self) -> None:
         store, outbox = self._open()
         if self._recorder is None:
             self._recorder = Recorder(self._config, store, self.assessor, outbox)
+            self.needed_file = self._recorder.cursor.file
             self._project(store)
         for stored in self._recorder.catch_up():
             self.problem, self.needed_file = None, self._recorder.cursor.file
@@ -111,18 +117,25 @@ class Archiver(threading.Thread):
                 outbox.newest["event"] = stored.id
             if self._stopping:
                 break
-        self.needed_file = self._recorder.cursor.file
+        self._save_sent(store, _UNSAVED_RECORDS)
+
+    def _save_sent(self, store: StoreWriter, least_records: int) -> None:
+        saved = Outbox.of(store).sent
+        if self.outbox and self.outbox.sent != saved and self.outbox.sent["record"] - saved["record"] >= least_records:
+            with store.transaction():
+                store.remember("sent", self.outbox.sent)
 
     def _open(self) -> tuple[StoreWriter, Outbox]:
         path = self._config.database
         if self._store and self._opened and not (path.exists() and os.path.samestat(self._opened, path.stat())):
             log.warning("%s was moved or deleted; its records are being rebuilt from the journal", path)
             self.close()
+        if not self._checked and is_damaged(path):
+            self.close()
+            log.error("%s is corrupt and is now %s; logging goes on in a new one", path, set_aside(path))
+        self._checked = True
         if self._store is None or self.outbox is None:
             self.needed_file = None
-            if not self._checked and is_damaged(path):
-                log.error("%s is corrupt and is now %s; logging goes on in a new one", path, set_aside(path))
-            self._checked = True
             self._store = StoreWriter(path, self._config.site.id)
             self._opened, self.outbox = path.stat(), Outbox.of(self._store)
         return self._store, self.outbox

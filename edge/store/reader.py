@@ -38,10 +38,10 @@ class StoreReader:
         rows = self.query("SELECT value FROM _setting WHERE key = ?", key)
         return msgspec.json.decode(rows[0][0], type=kind) if rows else None
 
-    def newest(self, stream: Stream) -> int:
-        """The highest `seq` or event id of this database's own log; 0 if there is none."""
+    def newest(self, stream: Stream, log_id: str | None = None) -> int:
+        """The highest `seq` or event id of a log, by default this database's own; 0 if there is none."""
         sql = f"SELECT max({NUMBER_COLUMNS[stream]}) FROM _{stream} WHERE log_id = ?"
-        return int(self.query(sql, self.log_id)[0][0] or 0)
+        return int(self.query(sql, log_id or self.log_id)[0][0] or 0)
 
     def records_between(self, first_seq: int, last_seq: int) -> list[Record]:
         """Of this database's own log, withdrawn ones too."""
@@ -88,6 +88,20 @@ class StoreReader:
             *(_RECENT_RECORDS, count),
         )
         return tuple(alpha for (alpha,) in reversed(rows))
+
+    def identity_of(self, log_id: str, seq: int) -> tuple[str, str | None] | None:
+        """The start and boot of a stored record, which tell a duplicate from a number used twice."""
+        rows = self.query("SELECT start, boot_id FROM _record WHERE log_id = ? AND seq = ?", log_id, seq)
+        return rows[0] if rows else None
+
+    def gaps(self, log_id: str) -> list[range]:
+        """The `seq` numbers missing below the highest."""
+        rows = self.query(
+            "SELECT before + 1, seq FROM (SELECT seq, lag(seq, 1, 0) OVER (ORDER BY seq) AS before "
+            "FROM _record WHERE log_id = ?) WHERE seq > before + 1",
+            log_id,
+        )
+        return [range(*row) for row in rows]
 
     def energy_between_kwh(self, since: str, until: str) -> float | None:
         sql = "SELECT sum(energy_kwh) FROM _record WHERE counted AND start >= ? AND start < ?"

@@ -15,9 +15,9 @@ from edge.record import EventRow, Record
 from edge.store.format import STATIONS_PER_RECORD, checked_version
 from edge.store.migrations import migrate
 from edge.store.reader import EVENT_COLUMNS, HEADING, StoreReader, connect_read_only
+from edge.store.wal import WAL_USUAL_BYTES, keep_wal_bounded
 from estimator.errors import InputError
 
-WAL_LIMIT_BYTES = 4 << 20
 _BUSY_S = 1.0
 _CACHE_KIB = 256  # appending touches only the last pages of each tree
 
@@ -42,7 +42,7 @@ class StoreWriter(StoreReader):
             for pragma in (
                 "journal_mode = WAL",
                 "synchronous = FULL",
-                f"journal_size_limit = {WAL_LIMIT_BYTES}",
+                f"journal_size_limit = {WAL_USUAL_BYTES}",
                 f"cache_size = -{_CACHE_KIB}",
             ):
                 connection.execute(f"PRAGMA {pragma}")
@@ -75,6 +75,8 @@ class StoreWriter(StoreReader):
 
     @contextlib.contextmanager
     def transaction(self) -> Iterator[None]:
+        if not self._connection.in_transaction:
+            keep_wal_bounded(self._connection, self._path)
         with self._db.atomic():
             yield
 
@@ -98,7 +100,8 @@ class StoreWriter(StoreReader):
         sql = "SELECT 1 FROM _event WHERE origin = ? OR (log_id = ? AND id = ?)"
         if self.query(sql, origin, event.log_id, event.id):
             return False
-        self._db.table("_event").insert({**{key: getattr(event, key) for key in EVENT_COLUMNS}, "origin": origin})
+        with self.transaction():
+            self._db.table("_event").insert({**{key: getattr(event, key) for key in EVENT_COLUMNS}, "origin": origin})
         return True
 
     def add_record(self, record: Record, origin: Origin) -> bool:

@@ -1,11 +1,13 @@
 """mastlog export"""
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import click
 
 from edge.exports.formats import FORMATS, export
+from edge.exports.samples import export_samples
 from estimator.files.output import output_file
 from tui.options import PATH, json_option, refuse_backward_period, utc_time
 from tui.text import complain, say_json, warn
@@ -17,21 +19,29 @@ from tui.text import complain, say_json, warn
 @click.option("--from", "since", callback=utc_time, metavar="TIME", help="The first start; UTC unless it says.")
 @click.option("--to", "until", callback=utc_time, metavar="TIME", help="The first start to leave out.")
 @click.option("-o", "--output", type=PATH, metavar="FILE", help="Default: standard output.")
+@click.option("--samples", is_flag=True, help="The journal's raw samples in place of records, as csv or jsonl.")
 @json_option
 def command(
-    database: Path, format_name: str, since: str | None, until: str | None, output: Path | None, as_json: bool
+    database: Path,
+    format_name: str,
+    since: str | None,
+    until: str | None,
+    output: Path | None,
+    samples: bool,
+    as_json: bool,
 ) -> None:
     """Write a database's records for other programs. The logger may go on running."""
     refuse_backward_period(since, until)
+    write = partial(export_samples if samples else export, database, format_name, since, until)
     if output is None:
         if as_json:
             raise click.UsageError("--json reports on an export to a file. Add -o FILE, or use --format jsonl.")
         sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
-        exported = export(database, format_name, since, until, sys.stdout)
+        exported = write(sys.stdout)
         sys.stdout.flush()
     else:
         with output_file(output) as stream:
-            exported = export(database, format_name, since, until, stream)
+            exported = write(stream)
         if as_json:
             say_json({"file": str(output), "format": format_name, **exported._asdict()})
         else:

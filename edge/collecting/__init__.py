@@ -1,0 +1,1 @@
+"""Mirrors masts from a broker into databases."""

@@ -1,0 +1,35 @@
+"""A consistent copy of a database in one file."""
+
+import os
+import sqlite3
+from pathlib import Path
+
+from edge.store.format import is_corruption
+from edge.store.reader import open_reader
+from estimator.errors import InputError
+
+
+def back_up(database: Path, target: Path) -> int:
+    """Gives the number of records copied. The copy gets its name only when it is whole and on the disk."""
+    if os.path.lexists(target):
+        raise InputError(f"{target}: it exists, and a backup replaces nothing. Name a new file, say with the date.")
+    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
+    try:
+        with open_reader(database) as store:
+            try:
+                partial.touch()
+                store.query("VACUUM INTO ?", str(partial.absolute()))
+                with partial.open("rb") as copy:
+                    os.fsync(copy.fileno())
+            except (OSError, sqlite3.Error) as error:
+                if is_corruption(error):
+                    raise
+                cause = getattr(error, "strerror", error)
+                raise InputError(f"{target}: cannot write the copy: {cause}. Choose another place.") from None
+        with open_reader(partial) as copied:
+            ((records,),) = copied.query("SELECT count(*) FROM estimates")
+        partial.rename(target)
+    finally:
+        if os.path.exists(partial):
+            partial.unlink()
+    return int(records)

@@ -1,0 +1,52 @@
+"""mastlog collect"""
+
+from pathlib import Path
+
+import click
+from msgspec import structs
+
+from edge.collecting.collector import collect
+from edge.mqtt.broker import Broker
+from estimator.errors import InputError
+from tui.foreground import start_log, stop_request
+from tui.options import PATH, Number, json_option
+from tui.text import say, say_json
+
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+@click.command("collect")
+@click.option("--broker", "url", required=True, metavar="URL", help="mqtt://host:1883, or mqtts:// for TLS.")
+@click.option("--dir", "folder", type=PATH, required=True, help="Each mast becomes <site>.db here.")
+@click.option("--prefix", default="mastlog", show_default=True)
+@click.option("--protocol", type=click.Choice(["5", "3.1.1"]), default="5", show_default=True)
+@click.option("--username")
+@click.option("--password-file", type=_FILE)
+@click.option("--ca-file", type=_FILE, help="Default: the system's authorities.")
+@click.option("--cert-file", type=_FILE, help="A client certificate.")
+@click.option("--key-file", type=_FILE)
+@click.option("--duration-s", type=Number(0, min_open=True), help="Default: until Ctrl+C.")
+@json_option
+def command(
+    url: str,
+    folder: Path,
+    prefix: str,
+    protocol: str,
+    username: str | None,
+    duration_s: float | None,
+    as_json: bool,
+    **files: Path | None,
+) -> None:
+    """Mirror every mast on a broker into databases, and fill gaps from the masts. Prints its counts at the end."""
+    should_stop = stop_request(duration_s)
+    try:
+        broker = Broker(url, prefix, protocol, username, **files)
+    except ValueError as error:
+        raise InputError(f"--broker and its options: {error}.") from None
+    start_log()
+    tally = structs.asdict(collect(broker, folder, should_stop))
+    if as_json:
+        warnings = [f"{tally['missing']} records are still missing."] if tally["missing"] else []
+        say_json({**tally, "warnings": warnings})
+    else:
+        say(", ".join(f"{name}: {count}" for name, count in tally.items()))
