@@ -1,19 +1,23 @@
-"""Keeps one port open for its station: listens or polls, times out and reconnects."""
+"""Keeps one port open for its stations: listens or polls, times out and reconnects."""
 
 import contextlib
 import logging
 import threading
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 from station.port import PORT_ERRORS, Port, explain
 from station.protocols.contract import Event, Line, Listener, Poller, Protocol, Unanswered
+from station.tap import Tap
 
 log = logging.getLogger(__name__)
 
 _RETRY_S = 1.0
+_QUIET_S = 0.1
 _REOPEN_AFTER_SILENCE_S = 90.0  # some adapters hang until they are opened afresh
+_DEAD_SHARE = 0.02  # of a shared bus's time, for each station that has stopped answering
+_LONGEST_REST_S = 60.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,18 +33,27 @@ class Member:
 
     id: str
     build: Callable[[], Protocol]
+    tap: Tap = field(default_factory=Tap)
 
 
 Report = Callable[[str, list[Event | PortState]], None]
 """Takes a station's id and its events. It is called on the link's thread and must not block."""
 
 
-class Link(threading.Thread):
-    """A thread for each port, so that a dead one delays no other."""
+@dataclass
+class _Turn:
+    member: Member
+    protocol: Poller
+    due_s: float
+    misses: int = 0
 
-    def __init__(self, port: str, line: Line, member: Member, report: Report, stop: threading.Event) -> None:
+
+class Link(threading.Thread):
+    """A thread for each port, so that a dead one delays no other. Several members must all be polled."""
+
+    def __init__(self, port: str, line: Line, members: Sequence[Member], report: Report, stop: threading.Event) -> None:
         super().__init__(name=f"link {port}", daemon=True)
-        self._port_name, self._line, self._member = port, line, member
+        self._port_name, self._line, self._members = port, line, members
         self._report, self._stopping = report, stop
         self._heard_at = 0.0
 
@@ -50,7 +63,7 @@ class Link(threading.Thread):
             try:
                 with contextlib.closing(Port(self._port_name, self._line)) as port:
                     verb = "lost"
-                    self._report(self._member.id, [PortState(None)])
+                    self._report_port(None)
                     self._serve(port)
                 continue
             except PORT_ERRORS as error:
@@ -58,48 +71,69 @@ class Link(threading.Thread):
             except Exception as error:  # a fault in one driver must not end a year's logging
                 log.exception("the driver on %s failed", self._port_name)
                 problem = f"the driver on {self._port_name} failed: {error!r}"
-            self._report(self._member.id, [PortState(problem)])
+            self._report_port(problem)
             self._stopping.wait(_RETRY_S)
+
+    def _report_port(self, problem: str | None) -> None:
+        for member in self._members:
+            self._report(member.id, [PortState(problem)])
 
     def _serve(self, port: Port) -> None:
         self._heard_at = time.monotonic()
-        protocol = self._member.build()
-        if isinstance(protocol, Listener):
-            self._listen(port, protocol)
-        else:
-            self._poll(port, protocol)
+        turns = []
+        for member in self._members:
+            protocol = member.build()
+            if isinstance(protocol, Listener):
+                return self._listen(port, member, protocol)
+            turns.append(_Turn(member, protocol, self._heard_at))
+        return self._poll(port, turns)
 
     def _worth_waiting(self, port: Port) -> bool:
         return time.monotonic() - self._heard_at < _REOPEN_AFTER_SILENCE_S and not port.replaced()
 
-    def _listen(self, port: Port, protocol: Listener) -> None:
+    def _listen(self, port: Port, member: Member, protocol: Listener) -> None:
+        data = port.receive(_QUIET_S)
+        if not data and time.monotonic() - self._heard_at >= _QUIET_S:
+            protocol.starts_clean()
         while not self._stopping.is_set():
-            if data := port.receive(1.0):
+            if data:
                 self._heard_at = time.monotonic()
+                member.tap.note(b"", data)
                 if events := protocol.feed(data):
-                    self._report(self._member.id, [*events])
+                    self._report(member.id, [*events])
             elif not self._worth_waiting(port):
                 return
+            data = port.receive(1.0)
 
-    def _poll(self, port: Port, protocol: Poller) -> None:
-        due = time.monotonic()
-        while not self._stopping.wait(max(0.0, due - time.monotonic())):
-            events = converse(port, protocol)
-            self._report(self._member.id, [*events])
-            if events != [Unanswered()]:
-                self._heard_at = time.monotonic()
+    def _poll(self, port: Port, turns: list[_Turn]) -> None:
+        while True:
+            turn = min(turns, key=lambda each: each.due_s)
+            if self._stopping.wait(max(0.0, turn.due_s - time.monotonic())):
+                return
+            began_s = time.monotonic()
+            events = converse(port, turn.protocol, turn.member.tap)
+            self._report(turn.member.id, [*events])
+            now_s = time.monotonic()
+            turn.due_s = max(turn.due_s + turn.protocol.poll_s, now_s)
+            if any(not isinstance(event, Unanswered) for event in events):
+                self._heard_at, turn.misses = now_s, 0
             elif not self._worth_waiting(port):
                 return
-            due = max(due + protocol.poll_s, time.monotonic())
+            elif events:
+                turn.misses += 1
+                if turn.misses > 1 and any(not other.misses for other in turns):
+                    turn.due_s = max(turn.due_s, now_s + min((now_s - began_s) / _DEAD_SHARE, _LONGEST_REST_S))
 
 
-def converse(port: Port, protocol: Poller) -> list[Event]:
+def converse(port: Port, protocol: Poller, tap: Tap) -> list[Event]:
     """Run one poll to its end."""
     dialogue = protocol.poll()
     try:
         ask = next(dialogue)
         while True:
-            ask = dialogue.send(port.exchange(ask))
+            answer = port.exchange(ask)
+            tap.note(ask.request, answer)
+            ask = dialogue.send(answer)
     except StopIteration as finished:
         events: list[Event] = finished.value
         return events

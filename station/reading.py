@@ -9,6 +9,7 @@ class Reading:
 
     The direction is where the wind comes from, clockwise from the sensor's own mark. The pressure is station
     pressure. `update_s` is set when the sensor renews its wind only that often, however often it is read.
+    When `averaged`, the wind is already a mean, and only the sensor can know its extremes and its gust.
     """
 
     wind_speed_ms: float | None = None
@@ -17,7 +18,11 @@ class Reading:
     humidity_pct: float | None = None
     pressure_hpa: float | None = None
     supply_voltage_v: float | None = None
+    wind_speed_min_ms: float | None = None
+    wind_speed_max_ms: float | None = None
+    gust_ms: float | None = None
     update_s: float | None = None
+    averaged: bool = False
 
 
 QUANTITIES = (
@@ -28,3 +33,4 @@ QUANTITIES = (
     "pressure_hpa",
     "supply_voltage_v",
 )
+EXTREMES = ("wind_speed_min_ms", "wind_speed_max_ms", "gust_ms")

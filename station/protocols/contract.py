@@ -1,8 +1,10 @@
 """What a protocol offers the serial link, and the events that it hands back."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Hashable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+from msgspec import Struct
 
 from station.reading import Reading
 
@@ -33,7 +35,14 @@ class Advice:
     text: str
 
 
-Event = Reading | Garbage | Rejected | Unanswered | Advice
+@dataclass(frozen=True, slots=True)
+class Statement:
+    """Something that the device says of itself, and that belongs in the field log."""
+
+    text: str
+
+
+Event = Reading | Garbage | Rejected | Unanswered | Advice | Statement
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,8 +54,13 @@ class Ask:
     """
 
     request: bytes
-    complete: Callable[[bytes], bool]
+    complete: Callable[[bytes], object]
     timeout_s: float = 1.0
+
+
+def pause(duration_s: float, request: bytes = b"") -> Ask:
+    """Wait, after sending `request` if there is one, and ignore what comes."""
+    return Ask(request, lambda _: False, duration_s)
 
 
 Dialogue = Generator[Ask, bytes, list[Event]]
@@ -71,6 +85,9 @@ class Listener:
         """Take any piece of the byte stream. Never raises, and keeps a bounded buffer."""
         raise NotImplementedError
 
+    def starts_clean(self) -> None:
+        """The line was quiet when the port opened, so the first byte to come begins a message."""
+
 
 class Poller:
     """A protocol whose device only answers."""
@@ -84,3 +101,21 @@ class Poller:
 
 
 Protocol = Listener | Poller
+
+
+class NoOptions(Struct, frozen=True):
+    """For a driver that has no keys of its own."""
+
+
+@dataclass(frozen=True)
+class Driver:
+    """`options` is the struct of the driver's own config keys, which the three functions are given.
+
+    `build` also takes `poll_s`, if the user set it. `place` tells a station from others on the same bus, and
+    gives None for one that needs the port to itself.
+    """
+
+    options: type[Struct]
+    line: Callable[[Any], Line]
+    build: Callable[[Any, float | None], Protocol]
+    place: Callable[[Any], Hashable | None] = lambda _: None

@@ -1,5 +1,8 @@
 """Cuts a byte stream into lines, within a bounded buffer."""
 
+from station.protocols.contract import Event, Garbage, Listener
+from station.protocols.values import MalformedError
+
 
 class LineSplitter:
     """Lines end in CR, LF or both. The result does not depend on how the bytes arrive."""
@@ -18,3 +21,28 @@ class LineSplitter:
             rest = rest[: self._limit + 1]
         self._partial = rest
         return found
+
+
+class LineListener(Listener):
+    """A protocol with one message on each line."""
+
+    def __init__(self) -> None:
+        self._lines = LineSplitter()
+
+    def decode_line(self, line: bytes) -> list[Event]:
+        """May raise MalformedError."""
+        raise NotImplementedError
+
+    def feed(self, data: bytes) -> list[Event]:
+        events: list[Event] = []
+        for line in self._lines.feed(data):
+            try:
+                events += [Garbage("line too long")] if line is None else self.decode_line(line)
+            except MalformedError as error:
+                events.append(Garbage(str(error)))
+        return events
+
+
+def whole_lines(data: bytes) -> list[bytes]:
+    """The lines that have ended, of an answer that may still be arriving."""
+    return [line for line in LineSplitter().feed(data) if line]

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Callable, Mapping
-from functools import reduce
-from operator import xor
 from typing import Literal
 
 from msgspec import Struct
 
-from station.protocols.contract import Advice, Event, Garbage, Listener, Rejected
-from station.protocols.lines import LineSplitter
+from station.protocols.checksums import xor_checksum
+from station.protocols.contract import Advice, Driver, Event, Line, Rejected
+from station.protocols.lines import LineListener
 from station.protocols.values import (
     INHG_HPA,
     KMH_MS,
@@ -21,11 +20,12 @@ from station.protocols.values import (
     reading_events,
 )
 
+WindSentence = Literal["MWV-R", "MWV-T", "MWD", "MDA", "VWR", "XDR"]
 XdrQuantity = Literal["wind_speed", "wind_direction", "temperature", "humidity", "pressure"]
 
 
 class Options(Struct, frozen=True):
-    wind_sentence: Literal["MWV-R", "MWV-T", "MWD", "MDA", "VWR", "XDR"] = "MWV-R"
+    wind_sentence: WindSentence = "MWV-R"
     require_checksum: bool = True
     sea_level_pressure: bool = False
     xdr_names: dict[XdrQuantity, str] = {}
@@ -49,11 +49,6 @@ _TRANSDUCERS: dict[str, tuple[XdrQuantity, str, Mapping[str, float], set[str]]] 
 _SENTENCE = re.compile(rb"\$([A-Z0-9]{3,12}(?:,[ -)+-~]*)?)(?:\*([0-9A-Fa-f]{2}))? *")
 _OTHER_TRAFFIC = re.compile(rb"(?:\\[ -~]*\\)?(?:![ -~]*)?")  # a tag block, an AIS line, or both
 _SENTENCES_BEFORE_ADVICE = 3
-
-
-def checksum(body: bytes) -> int:
-    """The XOR of the bytes between `$` and `*`."""
-    return reduce(xor, body, 0)
 
 
 def _measure(fields: list[str], positions: tuple[int, ...], units: Mapping[str, float]) -> float | None:
@@ -107,36 +102,28 @@ _DECODERS: dict[str, Callable[[list[str]], Values]] = {
 _MOST_FIELDS = 21
 
 
-class Nmea0183(Listener):
+class Nmea0183(LineListener):
     """Takes wind from one kind of sentence, so that no sample counts twice, and air values from any."""
 
     def __init__(self, options: Options) -> None:
+        super().__init__()
         self._options = options
-        self._lines = LineSplitter()
         self._decoders = {**_DECODERS, "XDR": self._xdr}
         self._wind_seen = False
         self._other_wind = 0
 
     def feed(self, data: bytes) -> list[Event]:
-        events: list[Event] = []
         # A `$` always starts afresh, so the sentence after noise is found even without a line end between.
-        for line in self._lines.feed(data.replace(b"$", b"\n$")):
-            try:
-                events += self._line(line)
-            except MalformedError as error:
-                events.append(Garbage(str(error)))
-        return events
+        return super().feed(data.replace(b"$", b"\n$"))
 
-    def _line(self, line: bytes | None) -> list[Event]:
-        if line is None:
-            raise MalformedError("line too long")
+    def decode_line(self, line: bytes) -> list[Event]:
         match = _SENTENCE.fullmatch(line)
         if match is None:
             if _OTHER_TRAFFIC.fullmatch(line):
                 return []
             raise MalformedError("not an NMEA sentence")
         body, sent_checksum = match.groups()
-        if sent_checksum is not None and int(sent_checksum, 16) != checksum(body):
+        if sent_checksum is not None and int(sent_checksum, 16) != xor_checksum(body):
             raise MalformedError("wrong checksum")
         fields = body.decode("ascii").split(",")
         kind = fields[0][2:]
@@ -162,7 +149,7 @@ class Nmea0183(Listener):
             values |= {"wind_speed_ms": None, "wind_direction_deg": None}
         if self._options.sea_level_pressure:
             values["pressure_hpa"] = None
-        return advice + reading_events(values)
+        return advice + reading_events(values, averaged=kind == "XDR" and "wind_speed" not in self._options.xdr_names)
 
     def _xdr(self, fields: list[str]) -> Values:
         if len(fields) % 4 != 1:
@@ -188,3 +175,6 @@ class Nmea0183(Listener):
         if self._other_wind != _SENTENCES_BEFORE_ADVICE:
             return []
         return [Advice(f'wind arrives as {kind}, not {wanted}. Set wind_sentence = "{kind}".')]
+
+
+DRIVER = Driver(Options, lambda _: Line(4800), lambda options, _: Nmea0183(options))

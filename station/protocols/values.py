@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from station.protocols.contract import Event, Rejected
-from station.reading import Reading
+from station.reading import EXTREMES, Reading
 
 KNOT_MS = 1852 / 3600
 KMH_MS = 1 / 3.6
@@ -19,6 +19,7 @@ POSSIBLE = {
     "humidity_pct": (0.0, 150.0),
     "pressure_hpa": (100.0, 2000.0),
     "supply_voltage_v": (0.0, 90.0),
+    **dict.fromkeys(EXTREMES, (0.0, 150.0)),
 }
 
 # float() alone would also take "nan", "inf", "1e9" and "1_0".
@@ -42,7 +43,9 @@ def number(text: str) -> float | None:
     return float(text)
 
 
-def reading_events(values: Mapping[str, float | None], update_s: float | None = None) -> list[Event]:
+def reading_events(
+    values: Mapping[str, float | None], update_s: float | None = None, averaged: bool = False
+) -> list[Event]:
     """A reading of the possible values, if there are any, after a rejection for each impossible one."""
     events: list[Event] = []
     kept: dict[str, float] = {}
@@ -55,5 +58,5 @@ def reading_events(values: Mapping[str, float | None], update_s: float | None = 
         else:
             events.append(Rejected(f"{name} of {value:g} is impossible"))
     if kept:
-        events.append(Reading(**kept, update_s=update_s))
+        events.append(Reading(**kept, update_s=update_s, averaged=averaged))
     return events

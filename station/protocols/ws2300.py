@@ -2,7 +2,19 @@
 
 from collections.abc import Generator, Sequence
 
-from station.protocols.contract import Ask, Dialogue, Event, Garbage, Poller, Rejected, Unanswered
+from station.protocols.contract import (
+    Ask,
+    Dialogue,
+    Driver,
+    Event,
+    Garbage,
+    Line,
+    NoOptions,
+    Poller,
+    Rejected,
+    Unanswered,
+    pause,
+)
 from station.protocols.values import MalformedError, Values, reading_events
 
 SYNC, SYNCED = b"\x06", b"\x02"
@@ -116,7 +128,7 @@ class Ws2300(Poller):
             return False
         if SYNCED not in answer:
             raise MalformedError("no answer to the sync byte")
-        yield Ask(b"", lambda _: False, _SYNC_SETTLE_S)
+        yield pause(_SYNC_SETTLE_S)
         self._in_step = True
         return True
 
@@ -143,3 +155,7 @@ class Ws2300(Poller):
         else:
             events.append(Rejected(f"false wind of {speed_ms} m/s"))
         return events + reading_events(values, CABLE_UPDATE_S if link[0] == CABLE else RADIO_UPDATE_S)
+
+
+# The console answers only while RTS is high and DTR is low.
+DRIVER = Driver(NoOptions, lambda _: Line(2400, dtr=False), lambda _, poll_s: Ws2300(poll_s or CABLE_UPDATE_S))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
-from station.protocols.nmea0183 import checksum
+from station.protocols.checksums import xor_checksum
 from station.protocols.values import KNOT_MS
 from station.simulators.device import LINE_FAULTS, Device
 
@@ -43,5 +43,5 @@ class Nmea0183Device(Device):
         return sent
 
     def _sentence(self, body: str) -> bytes:
-        ending = "" if self.strikes("no-checksum") else f"*{checksum(body.encode()):02X}"
+        ending = "" if self.strikes("no-checksum") else f"*{xor_checksum(body.encode()):02X}"
         return self.through_line(f"${body}{ending}\r\n".encode())

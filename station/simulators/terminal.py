@@ -3,6 +3,7 @@
 import contextlib
 import os
 import select
+import termios
 import threading
 import time
 import tty
@@ -20,14 +21,21 @@ class Simulator:
     """A context manager: the device exists inside the block, and leaving it is like pulling the plug.
 
     `rate_hz` is how often the device sends unasked: once a second by default, or for a replay as fast as the
-    host reads. Nothing is sent while no program has the port open.
+    host reads. Nothing is sent while no program has the port open. With `baud`, a host at another rate hears noise
+    and is not understood.
     """
 
     def __init__(
-        self, device: Device, link: Path, rate_hz: float | None = None, replay: Iterator[bytes] | None = None
+        self,
+        device: Device,
+        link: Path,
+        rate_hz: float | None = None,
+        replay: Iterator[bytes] | None = None,
+        baud: int | None = None,
     ) -> None:
         self._device, self._link, self._replay = device, link, replay
         self._period_s = 1 / rate_hz if rate_hz else 0.0 if replay else 1.0
+        self._speed: int | None = getattr(termios, f"B{baud}") if baud else None
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._serve, name=f"simulator {link}", daemon=True)
         self.replayed = threading.Event()
@@ -73,13 +81,18 @@ class Simulator:
                 continue
             with contextlib.suppress(OSError):  # the host closed the port just now, or is not reading
                 if ready & select.POLLIN:
-                    unsent += self._device.respond(os.read(self._master, 4096), time.monotonic() - started)
+                    heard = os.read(self._master, 4096)
+                    unsent += self._device.respond(heard, time.monotonic() - started) if self._in_tune() else b""
                 if not unsent and time.monotonic() >= due:
                     unsent = self._next_message(moments * self._period_s)
+                    unsent = unsent if self._in_tune() else bytes(byte | 0x98 for byte in unsent)
                     moments += 1
                     due = max(due + self._period_s, time.monotonic() - 1)
                 if unsent:
                     unsent = unsent[os.write(self._master, unsent) :]
+
+    def _in_tune(self) -> bool:
+        return self._speed in (None, termios.tcgetattr(self._master)[5])
 
     def _next_message(self, time_s: float) -> bytes:
         if self._replay is None:

@@ -3,11 +3,11 @@
 import json
 import re
 from collections.abc import Mapping
+from functools import cached_property
 from typing import ClassVar
 
 from station.protocols import ws2300
 from station.simulators.device import LINE_FAULTS, Device
-from station.simulators.weather import Weather
 
 MEMORY_NIBBLES = 0x13D0
 _RELATIVE_PRESSURE = (0x05E2, 5)
@@ -29,11 +29,12 @@ class Ws2300Device(Device):
         "sync": "00 before the sync answer, and that answer twice",
     }
 
-    def __init__(self, weather: Weather, faults: Mapping[str, float] | None = None, seed: int = 1) -> None:
-        super().__init__(weather, faults, seed)
-        self.memory = [0] * MEMORY_NIBBLES
-        self._frozen = False
-        self._digits: list[int] = []
+    _frozen = False
+    _digits: tuple[int, ...] = ()
+
+    @cached_property
+    def memory(self) -> list[int]:
+        return [0] * MEMORY_NIBBLES
 
     def replay(self, capture: bytes) -> None:
         """Serve a memory image: one hex digit a nibble, bare or under the key "nibbles" of a JSON object."""
@@ -46,7 +47,7 @@ class Ws2300Device(Device):
             raise ValueError(
                 f'a WS-2300 replays a memory image: {MEMORY_NIBBLES} hex digits, bare or as JSON under "nibbles"'
             )
-        self.memory = [int(digit, 16) for digit in text]
+        self.memory[:] = [int(digit, 16) for digit in text]
         self._frozen = True
 
     def respond(self, data: bytes, time_s: float) -> bytes:
@@ -55,14 +56,14 @@ class Ws2300Device(Device):
     def _answer(self, byte: int, time_s: float) -> bytes:
         value = byte >> 2 & 0xF
         if byte == ws2300.SYNC[0]:
-            self._digits.clear()
+            self._digits = ()
             return b"\0" + 2 * ws2300.SYNCED if self.strikes("sync") else self.through_line(ws2300.SYNCED)
         if byte & 0xC3 == 0x82 and len(self._digits) < 4:
-            self._digits.append(value)
+            self._digits += (value,)
             return bytes([0x10 * (len(self._digits) - 1) + value])
         if byte & 0xC3 == 0xC2 and len(self._digits) == 4:
             address = ws2300.binary(self._digits[::-1])
-            self._digits.clear()
+            self._digits = ()
             if not self._frozen:
                 self._renew(time_s)
             nibbles = (self.memory[address : address + 2 * value] + [0] * 2 * value)[: 2 * value]

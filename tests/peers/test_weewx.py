@@ -24,6 +24,13 @@ result = console.get_raw_data(["wind", "ot", "oh", "pa", "pr", "cn"])
 """
 
 
+READ_VANTAGE = """
+from weewx.drivers.vantage import Vantage
+console = Vantage(type="serial", port=port, iss_id=1, loop_request=3)
+result = list(console.genDavisLoopPackets(2))
+"""
+
+
 def peer_reads(script, device, port):
     program = f"import json, sys\nport = sys.argv[1]\n{script}\nprint(json.dumps(result))"
     with Simulator(device, port):
@@ -46,3 +53,11 @@ def test_weewx_reads_the_replayed_memory_image(tmp_path, reference):
     device.replay((reference / "frames/ws2300_memory_image.json").read_bytes())
     read = peer_reads(READ_WS2300, device, tmp_path / "port")
     assert (read["ot"], read["pa"], read["pr"]) == pytest.approx((7.4, 1016.2, 1018.4))
+
+
+def test_weewx_reads_the_simulated_vantage(tmp_path):
+    loop, loop2 = peer_reads(READ_VANTAGE, SIMULATORS["davis"](SteadyWeather(mean_ms=13.4)), tmp_path / "port")
+    for packet in (loop, loop2):  # in mph, F and inHg
+        assert [packet[key] for key in ("windSpeed", "windDir", "outTemp", "outHumidity")] == [30, 250, 49.5, 72]
+    assert 33.86389 * loop2["pressure"] == pytest.approx(996.2, abs=0.02)
+    assert 33.86389 * loop["barometer"] == pytest.approx(1010.2, abs=0.02)

@@ -7,7 +7,7 @@ import pytest
 import serial
 
 from station import Reading
-from station.drivers import DRIVERS
+from station.drivers import load_driver
 from station.link import Link, Member, PortState
 from station.port import PORT_ERRORS, Port
 from station.protocols.contract import Ask, Line, Listener
@@ -19,9 +19,9 @@ from tests.support.processes import wait_for
 
 @contextlib.contextmanager
 def linked(port, driver, build=None):
-    entry, events, stop = DRIVERS[driver], [], threading.Event()
+    entry, events, stop = load_driver(driver), [], threading.Event()
     member = Member("one", build or (lambda: entry.build(entry.options(), 0.05)))
-    link = Link(str(port), entry.line, member, lambda _, new: events.extend(new), stop)
+    link = Link(str(port), entry.line(entry.options()), [member], lambda _, new: events.extend(new), stop)
     link.start()
     try:
         yield events
@@ -68,7 +68,7 @@ def test_a_port_in_use_is_named_as_such(tmp_path):
 
 def test_a_driver_that_raises_is_started_afresh(tmp_path):
     builds = iter([Listener()])
-    entry = DRIVERS["nmea0183"]
+    entry = load_driver("nmea0183")
 
     def build():
         return next(builds, None) or entry.build(entry.options(), None)
@@ -97,5 +97,5 @@ def test_every_use_of_an_unplugged_port_raises_a_port_error(use):
 
 
 def test_the_ws2300_gets_dtr_low_and_rts_high():
-    with contextlib.closing(Port("loop://", DRIVERS["ws2300"].line)) as port:
+    with contextlib.closing(Port("loop://", load_driver("ws2300").line(None))) as port:
         assert (port._serial.dsr, port._serial.cts) == (False, True)  # a loop wires DTR to DSR and RTS to CTS

@@ -2,8 +2,11 @@
 
 import json
 
+import msgspec
+
 from station import Reading
-from station.reading import QUANTITIES
+from station.drivers import load_driver
+from station.reading import EXTREMES, QUANTITIES
 
 
 def listed_frames(reference, name):
@@ -16,14 +19,18 @@ def listed_frames(reference, name):
 
 def listed_values(row):
     """A row's expected measurements, by the names of a reading's fields."""
-    renamed = {key.replace("_dir_", "_direction_"): value for key, value in row["expect"].items()}
-    return {key: value for key, value in renamed.items() if key in QUANTITIES and value is not None}
+    names = {"wind_dir_deg": "wind_direction_deg", "wind_gust_ms": "gust_ms"}
+    names |= {"wind_min_ms": "wind_speed_min_ms", "wind_max_ms": "wind_speed_max_ms"}
+    renamed = {names.get(key, key): value for key, value in row["expect"].items()}
+    return {key: value for key, value in renamed.items() if key in QUANTITIES + EXTREMES and value is not None}
 
 
 def values_of(events):
     """The measurements of all readings among some events."""
     readings = [event for event in events if isinstance(event, Reading)]
-    return {name: value for each in readings for name in QUANTITIES if (value := getattr(each, name)) is not None}
+    return {
+        name: value for each in readings for name in QUANTITIES + EXTREMES if (value := getattr(each, name)) is not None
+    }
 
 
 def splits(data):
@@ -52,6 +59,12 @@ def drive(dialogue, respond, piece=1, most_asks=200):
     except StopIteration as finished:
         return finished.value
     raise AssertionError("the dialogue does not end")
+
+
+def build(driver, poll_s=None, **options):
+    """A protocol as a config with these keys gives it."""
+    entry = load_driver(driver)
+    return entry.build(msgspec.convert(options, entry.options), poll_s)
 
 
 def poll(poller, device, time_s=0.0):

@@ -53,3 +53,11 @@ def exported(database, *options):
     result = mastlog("export", database, "--format", "jsonl", *options)
     assert result.returncode == 0, result.stderr
     return [json.loads(line) for line in result.stdout.splitlines()]
+
+
+# What the `line` and `modbus` simulators send.
+LINE_FIELDS = ["wind_speed", "wind_direction", "temperature", "humidity", "pressure"]
+MODBUS_REGISTERS = {
+    quantity: {"register": register, "scale": 1 if quantity == "wind_direction" else 0.1}
+    for register, quantity in enumerate(LINE_FIELDS)
+}

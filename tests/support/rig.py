@@ -16,6 +16,11 @@ from tests.support.masts import sql, write_config
 NOON = "2026-03-01T12:00:00Z"
 
 
+def gusty(mean_ms, **air):
+    """A wind with this exact mean, which no check takes for a stuck sensor."""
+    return lambda second: {"wind_speed_ms": mean_ms * (1.1 if second % 20 < 10 else 0.9), **air}
+
+
 class SetClock(Clock):
     def __init__(self, time=NOON, synchronised=True, boot_id="b0000001"):
         self.boot_id, self.synchronised, self.stamp = boot_id, synchronised, 0
