@@ -17,10 +17,11 @@ from edge.housekeeping import disk_of
 from edge.logger import refuse_unusable_database
 from edge.mqtt.connection import BrokerError, Connection
 from edge.sampling.channel import Channel
+from edge.sampling.links import make_links
 from edge.status import read_status
 from edge.times import iso
 from estimator.errors import InputError
-from station.link import Link, PortState
+from station.link import PortState
 from station.protocols.contract import Event, Unanswered
 
 _LISTEN_S = 6.0
@@ -57,8 +58,7 @@ def _listen(stations: tuple[Station, ...]) -> dict[str, Document]:
                 if hopeless or (sample and sample.wind_speed_ms is not None):
                     undecided.discard(name)
 
-    links = [Link(station.port, station.line, station.member, report, stop) for station in stations]
-    for link in links:
+    for link in make_links(stations, report, stop):
         link.start()
     slowest_s = max(station.poll_s or 0 for station in stations)
     deadline_s = time.monotonic() + min(_LONGEST_LISTEN_S, _LISTEN_S + slowest_s)

@@ -11,18 +11,14 @@ from typing import Any
 
 import msgspec
 
-from estimator.errors import InputError
+from estimator.errors import InputError, NotRunningError
 
 log = logging.getLogger(__name__)
 
 Document = dict[str, Any]
-_MOST_REQUEST_BYTES = 16384
+_MOST_REQUEST_BYTES = 1 << 18
 _TIMEOUT_S = 5.0
 _MOST_CLIENTS = 16
-
-
-class NotRunningError(Exception):
-    """No logger answers for this database."""
 
 
 @contextlib.contextmanager
@@ -35,12 +31,13 @@ def _address(database: Path) -> Iterator[str]:
         os.close(folder)
 
 
-def ask(database: Path, command: str, **arguments: object) -> Document:
+def ask(database: Path, command: str, *, patient: bool = False, **arguments: object) -> Document:
     """Send a command to the logger of a database. Raises NotRunningError, or InputError if it refuses."""
     try:
         with socket.socket(socket.AF_UNIX) as connection, _address(database) as address:
             connection.settimeout(_TIMEOUT_S)
             connection.connect(address)
+            connection.settimeout(None if patient else _TIMEOUT_S)
             connection.sendall(msgspec.json.encode({"command": command, **arguments}) + b"\n")
             with connection.makefile("rb") as stream:
                 answer = msgspec.json.decode(stream.readline(), type=Document)

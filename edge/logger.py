@@ -18,6 +18,8 @@ from edge.journal.files import journal_folder
 from edge.monitor import Monitor
 from edge.record import Record
 from edge.recording.archiver import Archiver
+from edge.requests import commands
+from edge.sampling.links import make_links
 from edge.sampling.sampler import Sampler
 from edge.store.format import checked_version
 from edge.store.lock import writer_lock
@@ -25,7 +27,6 @@ from edge.store.reader import StoreReader, connect_read_only
 from edge.store.writer import refuse_other_site
 from edge.times import iso
 from estimator.errors import InputError
-from station.link import Link
 
 log = logging.getLogger(__name__)
 
@@ -74,7 +75,7 @@ class _Logger:
     def run(self, should_stop: Callable[[], bool]) -> None:
         sampler, publisher = self._sampler, self._monitor.publisher
         self._announce_start()
-        links = [Link(each.port, each.line, each.member, sampler.report, self._stop) for each in self._config.stations]
+        links = make_links(self._config.stations, sampler.report, self._stop)
         control = self._open_control()
         for thread in (*links, self._archiver, self._housekeeper, control, publisher):
             if thread is not None:
@@ -103,7 +104,9 @@ class _Logger:
 
     def _open_control(self) -> ControlServer | None:
         try:
-            return ControlServer(self._config.database, {"status": lambda _: self._monitor.status()})
+            return ControlServer(
+                self._config.database, commands(self._config, self._sampler, self._archiver, self._monitor)
+            )
         except OSError as error:  # a full disk, or a file system without sockets, must not stop the logging
             log.error(
                 "no control socket beside %s, so `status` cannot reach this logger: %s",

@@ -6,12 +6,16 @@ from msgspec import to_builtins
 
 from edge.alarms import Alarms, Condition
 from edge.clock import Clock
+from edge.conditions import station_conditions
 from edge.config.model import Config
 from edge.control import Document
 from edge.housekeeping import Housekeeper, disk_of
 from edge.mqtt.outbox import Outbox
 from edge.mqtt.publisher import Publisher
 from edge.recording.archiver import Archiver
+from edge.recording.assessor import mark_maintenance
+from edge.recording.averaging import average
+from edge.recording.table import SampleTable
 from edge.sampling.channel import WINDOW_MS
 from edge.sampling.sampler import Sampler
 from edge.status import heading
@@ -19,7 +23,6 @@ from edge.store.repair import set_aside_files
 from edge.store.wal import LONG_READER, WAL_WARNING_BYTES, wal_bytes
 from edge.times import iso
 
-_SILENCE_PATIENCE_S = 5.0
 _STORAGE_PATIENCE_S = 3.0
 _LINK_PATIENCE_S = 600.0
 _CLOCK_PATIENCE_S = 3600.0
@@ -45,6 +48,8 @@ class Monitor:
     def watch(self, now_ms: int) -> None:
         if now_ms - self._disk_checked_ms >= _DISK_CHECK_MS:
             self._look_at_disk(now_ms)
+            with self._sampler.lock:
+                self._sampler.trim_windows(now_ms)
         time = iso((now_ms + self._sampler.dating.offset_ms) / 1000)
         self._alarms.update(self._conditions(now_ms), now_ms / 1000, time)
         self._online = [bool(channel.fresh(now_ms)) for channel in self._sampler.channels.values()]
@@ -57,9 +62,8 @@ class Monitor:
 
     def _conditions(self, now_ms: int) -> Iterator[Condition]:
         sampler = self._sampler
-        for name, channel in sampler.channels.items():
-            if problem := channel.problem(now_ms):
-                yield Condition("station_silent", name, problem, _SILENCE_PATIENCE_S)
+        for channel in sampler.channels.values() if sampler.maintenance_until_ms is None else ():
+            yield from station_conditions(channel, self._archiver.assessor.flagged_s, now_ms)
         if problem := sampler.journal.problem or self._archiver.problem or self._housekeeper.problem:
             lost = sampler.journal.dropped
             outcome = f"{lost} samples have been lost." if lost else "Sampling goes on."
@@ -91,7 +95,11 @@ class Monitor:
 
     def health_summary(self) -> object:
         alarms = [(alarm["kind"], alarm["station"]) for alarm in self._alarms.active]
-        return alarms, self._online, self._sampler.dating.clock, self._backlog() > 1
+        return alarms, self._online, self._sampler.dating.clock, self._backlog() > 1, self.maintenance_until()
+
+    def maintenance_until(self) -> str | None:
+        until_ms = self._sampler.maintenance_until_ms
+        return None if until_ms is None else iso((until_ms + self._sampler.dating.offset_ms) / 1000)
 
     def status(self) -> Document:
         now_ms, stations = self._stations()
@@ -133,18 +141,25 @@ class Monitor:
                 "problem": publisher and publisher.problem,
             },
             "disk_free_mb": self._disk.free_mb,
+            "maintenance_until": self.maintenance_until(),
             "alarms": self._alarms.active,
         }
 
     def _weather(self, now_ms: int, stations: dict[str, Document]) -> Document:
         """The last ten minutes of the stations that are online: a dead one's past must not pass for the present."""
-        channels = self._sampler.channels
-        with self._sampler.lock:
-            windows = {name: list(channel.window) for name, channel in channels.items() if stations[name]["online"]}
-        recent = {name: [s for s in window if s.boot_ms >= now_ms - WINDOW_MS] for name, window in windows.items()}
-        span_s = max(1000, min(WINDOW_MS, now_ms - self._sampler.started_ms)) / 1000
-        setups = {name: channel.station.setup for name, channel in channels.items()}
-        means, estimate = self._archiver.assessor.assess(recent, setups, span_s)
+        sampler = self._sampler
+        with sampler.lock:
+            sampler.trim_windows(now_ms)
+            windows = {
+                name: (channel.window if stations[name]["online"] else SampleTable()).columns()
+                for name, channel in sampler.channels.items()
+            }
+        span_s = max(1, round(min(WINDOW_MS, now_ms - sampler.window_since_ms) / 1000))
+        setups = {name: channel.station.setup for name, channel in sampler.channels.items()}
+        means = {name: average(windows[name], setup, span_s) for name, setup in setups.items()}
+        if sampler.maintenance_until_ms is not None:
+            mark_maintenance(means)
+        estimate = self._archiver.assessor.assess_live(span_s, means, setups)
         for name, mean in means.items():
             stations[name]["flags"] = mean.flags
         return {

@@ -1,8 +1,11 @@
 """A record and an event, as they are stored, exported and published."""
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from msgspec import Meta, Struct
+
+if TYPE_CHECKING:
+    from estimator.wind.series import Quantity
 
 SCHEMA = 1
 ClockState = Literal["synced", "unverified", "corrected", "imported"]
@@ -33,7 +36,7 @@ class StationRecord(Struct, kw_only=True):
     supply_voltage_v: float | None = None
     flags: list[str] = []
 
-    def sound(self, quantity: str) -> float | None:
+    def sound(self, quantity: "Quantity") -> float | None:
         """The quantity's mean, unless a flag keeps it out of estimates."""
         if any(flag.startswith(f"{quantity}:") and not flag.endswith(_WARNING_ONLY) for flag in self.flags):
             return None
@@ -41,7 +44,7 @@ class StationRecord(Struct, kw_only=True):
         return value
 
 
-FIELDS = {
+FIELDS: "dict[Quantity, str]" = {
     "wind_speed": "wind_speed_ms",
     "wind_direction": "wind_direction_deg",
     "temperature": "temperature_c",

@@ -6,7 +6,7 @@ from msgspec import to_builtins
 
 from edge.clock import Clock
 from edge.config.model import Config
-from edge.control import Document, NotRunningError, ask
+from edge.control import Document, ask
 from edge.housekeeping import disk_of
 from edge.mqtt.outbox import Outbox
 from edge.projection import Projection, local_day, project
@@ -14,7 +14,7 @@ from edge.record import SCHEMA, Estimate
 from edge.sampling.channel import Channel
 from edge.store.reader import open_reader
 from edge.times import iso
-from estimator.errors import InputError
+from estimator.errors import InputError, NotRunningError
 
 HEALTHY, DEGRADED, NOT_RUNNING = 0, 1, 3
 
@@ -30,7 +30,7 @@ def verdict(status: Document) -> int:
     """The exit code of `mastlog status`."""
     if not status["running"]:
         return NOT_RUNNING
-    ailing = any(station["problem"] for station in status["stations"].values())
+    ailing = not status["maintenance_until"] and any(station["problem"] for station in status["stations"].values())
     return DEGRADED if status["alarms"] or ailing or status["mqtt"]["problem"] else HEALTHY
 
 
@@ -67,6 +67,7 @@ def _stopped_status(config: Config, reason: str) -> Document:
             "problem": None,
         },
         "disk_free_mb": disk_of(config.database).free_mb,
+        "maintenance_until": None,
         "alarms": [],
         "warnings": warnings,
     }

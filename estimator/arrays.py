@@ -5,3 +5,4 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Floats = float | Array
+Mask = NDArray[np.bool_]

@@ -1,5 +1,9 @@
-"""The one error that means: the user's input is wrong, and the message says how to mend it."""
+"""The errors that a command reports in one line, without a traceback."""
 
 
 class InputError(ValueError):
     """Its message names the file, the line or key, the cause and the remedy."""
+
+
+class NotRunningError(Exception):
+    """No logger answers for a database."""

@@ -1,21 +1,29 @@
 """The `mastlog` command."""
 
+import contextlib
+import ctypes
 import os
 import sys
 from importlib import import_module
 
 import click
 
-from estimator.errors import InputError
+from estimator.errors import InputError, NotRunningError
 from tui.text import complain
+
+_M_ARENA_MAX = -8
 
 # Name, module and summary. The summaries stand here so that --help imports no command.
 COMMANDS = {
     "demo": ("demo", "Run a simulated mast through the real logger."),
     "init": ("init", "Print a commented example file."),
+    "probe": ("probe", "Find out what is on a serial port."),
     "check": ("check", "Try a config's ports, broker, disk and clock."),
     "run": ("run", "Log, in the foreground."),
     "status": ("status", "Show live values and health."),
+    "note": ("note", "Add a line to the field log."),
+    "maintenance": ("maintenance", "Mark the data while someone works on the mast."),
+    "correct": ("correct", "Mend a period logged under a wrong calibration."),
     "export": ("export", "Write a database's records for other programs."),
     "backup": ("backup", "Copy a database, while logging goes on."),
     "collect": ("collect", "Mirror masts from a broker into databases."),
@@ -43,6 +51,9 @@ class _Commands(click.Group):
         except InputError as error:
             complain(str(error))
             sys.exit(2)
+        except NotRunningError as error:
+            complain(f"{error}, so nothing was done. Start it first.")
+            sys.exit(3)
         except KeyboardInterrupt:
             sys.exit(130)
         except BrokenPipeError:
@@ -62,5 +73,8 @@ def cli() -> None:
 def main() -> None:
     # numpy's arrays here are small: a thread pool would only cost memory and start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Likewise an arena of glibc's allocator for each thread: the threads here hardly ever allocate at once.
+    with contextlib.suppress(AttributeError):
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
     sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
     cli()

@@ -38,6 +38,7 @@ class Tally(msgspec.Struct):
     duplicates: int = 0
     refused: int = 0
     missing: int = 0
+    connections: int = 0
 
 
 def collect(broker: Broker, folder: Path, should_stop: Callable[[], bool]) -> Tally:
@@ -92,6 +93,7 @@ class _Collector:
     def _serve(self) -> None:
         connection = Connection(self._broker, self._client_id, durable=True, timeout_s=_CONNECT_S)
         try:
+            self._tally.connections += 1
             subscriptions = {connection.subscribe(f"{self._broker.prefix}/+/{leaf}") for leaf in _LEAVES}
             heard, refreshed_s = 0, time.monotonic()
             while not self._should_stop():
@@ -152,6 +154,9 @@ class _Collector:
                 raise OSError(f"cannot store in {self._folder / site}.db: {error}") from None
 
     def _store_site(self, site: str, arrived: list[tuple[str, Record | EventRow]]) -> None:
+        if site in self._mirrors and self._mirrors[site].moved():
+            log.warning("the database of %s was moved or deleted; a new one is filled from the mast", site)
+            self._mirrors.pop(site).close()
         if site not in self._mirrors:
             if len(self._mirrors) >= self._most_sites:
                 raise RefusedError(f"already {self._most_sites} sites; raise the limit on open files")

@@ -33,6 +33,9 @@ class Mirror:
     def close(self) -> None:
         self._opened.close()
 
+    def moved(self) -> bool:
+        return self._store.moved()
+
     def store(self, messages: Sequence[Record | EventRow], now_s: float) -> list[bool]:
         """Commit all or none. Tells for each whether it was new."""
         records = [message for message in messages if isinstance(message, Record)]
@@ -51,6 +54,6 @@ class Mirror:
 
     def _add_record(self, record: Record) -> bool:
         if self._store.identity_of(record.log_id, record.seq) not in (None, (record.start, record.boot_id)):
-            # A mast restored from a backup uses numbers again. Both records are true, so both stay.
+            # A mast restored from an image of its card uses numbers again. Both records are true, so both stay.
             record = structs.replace(record, log_id=f"{record.log_id}-{record.boot_id}")
         return self._store.add_record(record, Origin())

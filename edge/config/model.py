@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import os
 from pathlib import Path
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
@@ -20,6 +21,11 @@ SITE_ID_PATTERN = r"\A[A-Za-z0-9_-]{1,64}\Z"
 Height = Annotated[float, Meta(gt=0, le=500)]
 Bearing = Annotated[float, Meta(ge=-360, le=360)]
 Filled = Annotated[str, Meta(pattern=r"\A[^\x00-\x1f]{1,1000}\Z", description="text in quotes, on one line")]
+
+
+def beside(config_path: Path, name: str) -> Path:
+    """A path that a config names."""
+    return config_path.absolute().parent / os.path.expanduser(name)
 
 
 class Site(Struct, frozen=True):
@@ -61,6 +67,12 @@ class StationKeys(Struct, frozen=True):
     driver: str
     port: Filled
     baud: Annotated[int, Meta(ge=50, le=4_000_000)] | None = None
+    data_bits: Literal[7, 8] | None = None
+    parity: Literal["N", "E", "O"] | None = None
+    stop_bits: Literal[1, 2] | None = None
+    averaged: bool | None = None
+    update_s: Annotated[float, Meta(gt=0, le=3600)] | None = None
+    low_voltage_v: Annotated[float, Meta(ge=0, le=90)] | None = None
     poll_s: Annotated[float, Meta(ge=0.01, le=3600)] | None = None
     speed_slope: Annotated[float, Meta(gt=0, le=10)] = 1.0
     speed_offset_ms: Annotated[float, Meta(ge=-10, le=10)] = 0.0
@@ -138,6 +150,9 @@ class Station:
     member: Member
     poll_s: float | None
     """How often it is polled or, if the user said so, sends."""
+    averaged: bool | None
+    update_s: float | None
+    low_voltage_v: float | None
 
 
 @dataclasses.dataclass(frozen=True)

@@ -39,6 +39,10 @@ class Sample(Struct, frozen=True, array_like=True, gc=False, tag=0):
     pressure_hpa: float | None = None
     supply_voltage_v: float | None = None
     update_s: float | None = None
+    averaged: bool | None = None
+    wind_speed_min_ms: float | None = None
+    wind_speed_max_ms: float | None = None
+    gust_ms: float | None = None
 
 
 class Context(Struct, frozen=True, array_like=True, tag=1):
@@ -55,6 +59,7 @@ class Context(Struct, frozen=True, array_like=True, tag=1):
     sync_stamp: int
     interval_s: int
     setups: dict[str, Setup]
+    maintenance_until_ms: int | None = None
 
 
 class Notice(Struct, frozen=True, array_like=True, tag=2):

@@ -74,6 +74,7 @@ class JournalWriter:
         self._finish_file()
         self._number += 1
         self._file, self._size = JournalFile(self._number, context.boot_id, context.boot_ms), 0
+        self._held += encode_line(context)  # a spare: without its first context a file's samples have no date
 
     def _finish_file(self) -> None:
         with self._lock:

@@ -177,8 +177,8 @@ class Connection:
 def read_password(broker: Broker) -> str | None:
     try:
         return read_text(broker.password_file, 4096).rstrip("\n") if broker.password_file else None
-    except InputError as error:
-        raise BrokerError(f"password_file: {error}") from None
+    except InputError:  # whose message has the name, which by a slip could be the password itself
+        raise BrokerError("password_file cannot be read. Name a small text file that this user may read.") from None
 
 
 def tls_context(broker: Broker) -> ssl.SSLContext:

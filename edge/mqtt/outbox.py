@@ -16,11 +16,21 @@ class Outbox:
     log_id: str
     newest: dict[Stream, int]
     sent: dict[Stream, int]
+    latest_seq: int = 0
 
     @classmethod
     def of(cls, store: StoreReader) -> Self:
-        sent = store.setting("sent", dict[Stream, int]) or dict.fromkeys(NUMBER_COLUMNS, 0)
-        return cls(store.log_id, {stream: store.newest(stream) for stream in NUMBER_COLUMNS}, sent)
+        outbox = cls(store.log_id, {}, cls.saved_sent(store))
+        outbox.refresh(store)
+        return outbox
+
+    @staticmethod
+    def saved_sent(store: StoreReader) -> dict[Stream, int]:
+        return store.setting("sent", dict[Stream, int]) or dict.fromkeys(NUMBER_COLUMNS, 0)
+
+    def refresh(self, store: StoreReader) -> None:
+        self.newest = {stream: store.newest(stream) for stream in NUMBER_COLUMNS}
+        self.latest_seq = store.latest_seq()
 
     @property
     def backlog(self) -> int:

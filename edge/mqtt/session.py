@@ -113,7 +113,7 @@ class Session:
             self._discovery_due = False
             self._publish(*home_assistant.discovery(self._config, self._base), retain=True)
         latest = f"{self._base}/latest"
-        if outbox and (seq := outbox.newest["record"]) > self._latest_seq and self._may_send(latest):
+        if outbox and (seq := outbox.latest_seq) > self._latest_seq and self._may_send(latest):
             for payload in self._read("record", range(seq, seq + 1)).values():
                 self._latest_seq = seq
                 self._publish(latest, payload, retain=True)

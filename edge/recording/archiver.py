@@ -2,23 +2,27 @@
 
 import contextlib
 import logging
-import os
 import sqlite3
 import threading
+from collections import deque
 from collections.abc import Callable
 
 from msgspec import structs
 
 from edge.clock import Clock
 from edge.config.model import Config
+from edge.journal.files import journal_folder, list_files
 from edge.mqtt.outbox import Outbox
 from edge.projection import Projection, local_day, project
 from edge.record import Record
 from edge.recording.assessor import Assessor
+from edge.recording.correction import Corrected, Correction, correct
+from edge.recording.cursor import Cursor
 from edge.recording.recorder import Recorder
 from edge.store.format import is_corruption
 from edge.store.repair import is_damaged, set_aside
 from edge.store.writer import StoreWriter
+from edge.times import iso
 from estimator.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -41,11 +45,10 @@ class Archiver(threading.Thread):
         """The oldest journal file with samples that are in no record yet; None if all may be needed."""
         self._store: StoreWriter | None = None
         self._recorder: Recorder | None = None
-        self._opened: os.stat_result | None = None
         self._checked = False
         self._projected = (Projection(), ("", ""))
         self._work = threading.Event()
-        self._waiters: list[threading.Event] = []
+        self._jobs: deque[tuple[Callable[[], None], threading.Event]] = deque()
         self._stopping = False
 
     def wake(self) -> None:
@@ -58,10 +61,35 @@ class Archiver(threading.Thread):
 
     def settle(self, timeout_s: float) -> None:
         """Wait until all that is in the journal has had its turn."""
+        self._submit(lambda: None).wait(timeout_s)
+
+    def correct(self, correction: Correction) -> Corrected:
+        """Have this thread apply a correction, and wait for it. Raises InputError."""
+        outcome: list[Corrected | Exception] = []
+
+        def job() -> None:
+            try:
+                store, outbox = self._open()
+                outcome.append(correct(store, self._config, correction, iso(self._clock.wall_ms() / 1000)))
+                outbox.refresh(store)
+            except Exception as error:
+                outcome.append(error)
+            self._recorder = None  # what it recalls of recent records has changed
+            self.work()
+
+        self._submit(job).wait()
+        if isinstance(outcome[0], Corrected):
+            return outcome[0]
+        if isinstance(outcome[0], sqlite3.Error | OSError):
+            raise InputError(f"{self._config.database}: {outcome[0]}. Nothing was changed; try again.")
+        raise outcome[0]
+
+    def _submit(self, job: Callable[[], None]) -> threading.Event:
+        """Run a job on this thread after its next round."""
         done = threading.Event()
-        self._waiters.append(done)
+        self._jobs.append((job, done))
         self._work.set()
-        done.wait(timeout_s)
+        return done
 
     def stop(self) -> None:
         self._stopping = True
@@ -73,10 +101,11 @@ class Archiver(threading.Thread):
 
     def run(self) -> None:
         while not self._stopping:
-            waiters = [self._waiters.pop() for _ in range(len(self._waiters))]
+            jobs = [self._jobs.popleft() for _ in range(len(self._jobs))]
             self.work()
-            for waiter in waiters:
-                waiter.set()
+            for job, done in jobs:
+                job()
+                done.set()
             self._work.wait(_RETRY_S if self.problem else _IDLE_S)
             self._work.clear()
         self.close()
@@ -109,25 +138,23 @@ class Archiver(threading.Thread):
             self._project(store)
         for stored in self._recorder.catch_up():
             self.problem, self.needed_file = None, self._recorder.cursor.file
-            if isinstance(stored, Record):
-                outbox.newest["record"] = stored.seq
+            outbox.refresh(store)
+            if stored is not None:
                 self._project(store)
                 self._on_record(stored)
-            else:
-                outbox.newest["event"] = stored.id
             if self._stopping:
                 break
         self._save_sent(store, _UNSAVED_RECORDS)
 
     def _save_sent(self, store: StoreWriter, least_records: int) -> None:
-        saved = Outbox.of(store).sent
+        saved = Outbox.saved_sent(store)
         if self.outbox and self.outbox.sent != saved and self.outbox.sent["record"] - saved["record"] >= least_records:
             with store.transaction():
                 store.remember("sent", self.outbox.sent)
 
     def _open(self) -> tuple[StoreWriter, Outbox]:
         path = self._config.database
-        if self._store and self._opened and not (path.exists() and os.path.samestat(self._opened, path.stat())):
+        if self._store and self._store.moved():
             log.warning("%s was moved or deleted; its records are being rebuilt from the journal", path)
             self.close()
         if not self._checked and is_damaged(path):
@@ -136,9 +163,24 @@ class Archiver(threading.Thread):
         self._checked = True
         if self._store is None or self.outbox is None:
             self.needed_file = None
+            self.close()
             self._store = StoreWriter(path, self._config.site.id)
-            self._opened, self.outbox = path.stat(), Outbox.of(self._store)
+            self.outbox = None
+            self._part_from_original(self._store)
+            self.outbox = Outbox.of(self._store)
         return self._store, self.outbox
+
+    def _part_from_original(self, store: StoreWriter) -> None:
+        """A restored backup must not use again the numbers that its original gave to other records.
+
+        If the journal reaches back to the backup, the very same records are made again and can keep them.
+        """
+        if store.setting("copy", bool):
+            cursor = store.setting("cursor", Cursor) or Cursor()
+            if any(file.name == cursor.file for file in list_files(journal_folder(self._config.database))):
+                store.remember("copy", False)
+            else:
+                store.begin_new_log()
 
     def _today(self) -> tuple[str, str]:
         return local_day(self._clock.wall_ms() / 1000, self._config.site.timezone)

@@ -1,35 +1,38 @@
 """Turns one station's samples into its part of a record."""
 
-from collections.abc import Sequence
-from statistics import median
+from collections.abc import Mapping
 
 import numpy as np
 
-from edge.journal.entries import Sample, Setup
+from edge.journal.entries import Setup
 from edge.record import FIELDS, StationRecord
 from estimator.arrays import Array
 from estimator.wind.statistics import coverage, direction_statistics, gust_ms
 
-_DECIMALS = 5
+DECIMALS = 5
 _LOW_COVERAGE = 0.5
 _SLOWEST_DEVIATION_S = 10.0  # slower updates leave too few independent values for a standard deviation
+_CALM_MS = 0.0499  # below 0.05 m/s sonic sensors repeat their last direction
 
 
-def average(samples: Sequence[Sample], setup: Setup, span_s: float) -> StationRecord:
-    """The statistics of samples, in rising order of time, from an interval of `span_s`."""
+def average(samples: Mapping[str, Array], setup: Setup, span_s: float) -> StationRecord:
+    """The statistics of a `SampleTable`'s columns, from an interval of `span_s`."""
     record = StationRecord(height_m=setup.height_m)
     coverages = {}
     for quantity, field in FIELDS.items():
-        having = [sample for sample in samples if getattr(sample, field) is not None]
-        if not having:
+        having = ~np.isnan(samples[field])
+        if not having.any():
             continue
-        values = np.array([getattr(sample, field) for sample in having])
-        times_s = np.array([sample.boot_ms for sample in having]) / 1000
-        period_s = median(sample.period_s for sample in having)
+        values, times_s = samples[field][having], samples["boot_ms"][having] / 1000
+        period_s = _middle(samples["period_s"][having])
         coverages[quantity] = coverage(times_s, period_s, span_s)
-        renewal_s = max(period_s, median(sample.update_s or 0.0 for sample in having))
+        # None for values that are already means: their spread would understate the wind's.
+        renewal_s: float | None = max(period_s, _middle(np.fmax(samples["update_s"][having], 0)))
+        if (samples["averaged"][having] == 1).any():
+            renewal_s = None
         if quantity == "wind_speed":
             _add_speed(record, times_s, values, renewal_s)
+            _add_reported_extremes(record, samples)
         elif quantity == "wind_direction":
             _add_direction(record, values, setup, renewal_s)
         else:
@@ -46,27 +49,44 @@ def average(samples: Sequence[Sample], setup: Setup, span_s: float) -> StationRe
     return record
 
 
-def _add_speed(record: StationRecord, times_s: Array, speeds_ms: Array, renewal_s: float) -> None:
+def _middle(values: Array) -> float:
+    return float(sorted(values.tolist())[len(values) // 2])
+
+
+def _has_deviation(values: Array, renewal_s: float | None) -> bool:
+    return len(values) > 1 and renewal_s is not None and renewal_s <= _SLOWEST_DEVIATION_S
+
+
+def _add_speed(record: StationRecord, times_s: Array, speeds_ms: Array, renewal_s: float | None) -> None:
     record.samples = len(speeds_ms)
     record.wind_speed_ms = _rounded(np.mean(speeds_ms))
-    record.wind_speed_min_ms = _rounded(np.min(speeds_ms))
-    record.wind_speed_max_ms = _rounded(np.max(speeds_ms))
-    record.gust_ms = _rounded(gust_ms(times_s, speeds_ms, renewal_s))
-    if len(speeds_ms) > 1 and renewal_s <= _SLOWEST_DEVIATION_S:
+    if renewal_s is not None:
+        record.wind_speed_min_ms = _rounded(np.min(speeds_ms))
+        record.wind_speed_max_ms = _rounded(np.max(speeds_ms))
+        record.gust_ms = _rounded(gust_ms(times_s, speeds_ms, renewal_s))
+    if _has_deviation(speeds_ms, renewal_s):
         record.wind_speed_sd_ms = _rounded(np.std(speeds_ms, ddof=1))
 
 
-def _add_direction(record: StationRecord, directions_deg: Array, setup: Setup, renewal_s: float) -> None:
-    calm_ms = round(max(0.0, setup.speed_offset_ms), _DECIMALS)  # a resting cup reads its offset
-    if record.wind_speed_max_ms is not None and record.wind_speed_max_ms <= calm_ms:
-        return
+def _add_reported_extremes(record: StationRecord, samples: Mapping[str, Array]) -> None:
+    for field, extreme in (("wind_speed_min_ms", np.min), ("wind_speed_max_ms", np.max), ("gust_ms", np.max)):
+        reported = samples[field][~np.isnan(samples[field])]
+        if len(reported):
+            setattr(record, field, _rounded(extreme(reported)))
+
+
+def _add_direction(record: StationRecord, directions_deg: Array, setup: Setup, renewal_s: float | None) -> None:
+    highest_ms = record.wind_speed_ms if record.wind_speed_max_ms is None else record.wind_speed_max_ms
+    if highest_ms is not None and highest_ms < max(0.0, setup.speed_offset_ms) + _CALM_MS:
+        return  # a resting cup reads its offset
     direction = direction_statistics(directions_deg)
     if direction.mean_deg is not None:
-        record.wind_direction_deg = round(direction.mean_deg, _DECIMALS) % 360
-    record.wind_direction_steadiness = _rounded(direction.steadiness)
-    if len(directions_deg) > 1 and renewal_s <= _SLOWEST_DEVIATION_S:
+        record.wind_direction_deg = round(direction.mean_deg, DECIMALS) % 360
+    if renewal_s is not None:
+        record.wind_direction_steadiness = _rounded(direction.steadiness)
+    if _has_deviation(directions_deg, renewal_s):
         record.wind_direction_sd_deg = _rounded(direction.sd_deg)
 
 
 def _rounded(value: float | np.floating | None) -> float | None:
-    return None if value is None else round(float(value), _DECIMALS)
+    return None if value is None else round(float(value), DECIMALS)

@@ -9,6 +9,7 @@ from edge.journal.entries import Setup
 from edge.record import Estimate, StationRecord
 from estimator.wind.air import density_at_height_kgm3
 from estimator.wind.power import power_density_wm2, turbine_power_kw
+from estimator.wind.series import Quantity
 from estimator.wind.shear import (
     DISTINCT_HEIGHT_RATIO,
     FIT_ABOVE_MS,
@@ -18,7 +19,7 @@ from estimator.wind.shear import (
 )
 
 RECENT_FITS = 144
-_FITS_NEEDED = 3
+FITS_NEEDED = 3
 _CREDIBLE_ALPHA = (-0.3, 0.7)  # a fit beyond these says more about a sensor than about the wind at the hub
 
 
@@ -38,7 +39,7 @@ def estimate(
 ) -> Estimate:
     """The estimate from sound values alone. `recent_alphas` are the site's last measured exponents."""
 
-    def sound(quantity: str) -> list[_Measured]:
+    def sound(quantity: Quantity) -> list[_Measured]:
         """Highest first."""
         values = ((name, station.sound(quantity)) for name, station in stations.items())
         found = [_Measured(name, setups[name].height_m, value) for name, value in values if value is not None]
@@ -92,6 +93,6 @@ def _shear(
         alpha = float(shear_exponent([each.height_m for each in brisk], [each.value for each in brisk]))
         if _CREDIBLE_ALPHA[0] <= alpha <= _CREDIBLE_ALPHA[1]:
             return alpha, "measured"
-    if len(recent_alphas) >= _FITS_NEEDED:
+    if len(recent_alphas) >= FITS_NEEDED:
         return median(recent_alphas), "recent"
     return ROUGHNESS_CLASS_ALPHA[site.roughness_class], "roughness_class"

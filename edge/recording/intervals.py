@@ -1,9 +1,11 @@
 """Sorts journal entries into clock-aligned intervals."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 from edge.journal.entries import Context, Entry, Sample, Setup
 from edge.record import ClockState
+from edge.recording.table import SampleTable
 
 
 @dataclass
@@ -16,7 +18,8 @@ class Interval:
     from_ms: int
     to_ms: int
     setups: dict[str, Setup]
-    samples: dict[str, list[Sample]] = field(default_factory=dict)
+    samples: defaultdict[str, SampleTable] = field(default_factory=lambda: defaultdict(SampleTable))
+    maintenance: bool = False
 
     def holds(self, context: Context, boot_ms: int) -> bool:
         """Whether an entry at this time, under this context, belongs here."""
@@ -46,11 +49,12 @@ class Intervals:
             self._open = Interval(context, start_s, context.clock, entry.boot_ms, 0, dict(context.setups))
         interval = self._open
         interval.to_ms = entry.boot_ms + 1
+        interval.maintenance |= context.maintenance_until_ms is not None
         if context is not interval.context:
             interval.context = context
             interval.setups |= context.setups
             if interval.clock != "corrected":
                 interval.clock = context.clock
         if isinstance(entry, Sample):
-            interval.samples.setdefault(entry.station, []).append(entry)
+            interval.samples[entry.station].append(entry)
         return closed

@@ -4,6 +4,7 @@ Running, recovery after a crash and re-dating after a clock step are all this on
 where the cursor stands.
 """
 
+import logging
 from collections.abc import Generator, Iterator
 
 from msgspec import structs
@@ -13,13 +14,23 @@ from edge.journal.entries import Context, Entry, Notice
 from edge.journal.files import JournalFile, journal_folder, list_files
 from edge.journal.reader import JournalReader
 from edge.mqtt.outbox import Outbox
-from edge.record import EventRow, Record
-from edge.recording.assessor import Assessor
+from edge.record import Record
+from edge.recording.assessor import Assessor, mark_maintenance
+from edge.recording.averaging import average
+from edge.recording.calibrations import Seen, news
 from edge.recording.cursor import Cursor, Redating, redating_between
 from edge.recording.estimating import RECENT_FITS
+from edge.recording.history import MOST_RECORDS
 from edge.recording.intervals import Interval, Intervals
 from edge.store.writer import Origin, StoreWriter
 from edge.times import iso, seconds
+from estimator.wind.checks import MEMORY_S
+
+log = logging.getLogger(__name__)
+
+
+def _time_of(entry: Entry, context: Context) -> str:
+    return iso((entry.boot_ms + context.offset_ms) / 1000)
 
 
 class Recorder:
@@ -28,7 +39,7 @@ class Recorder:
     def __init__(self, config: Config, store: StoreWriter, assessor: Assessor, outbox: Outbox) -> None:
         self._config, self._store, self._assessor, self._outbox = config, store, assessor, outbox
         self._folder = journal_folder(config.database)
-        assessor.recent_alphas = store.recent_alphas(RECENT_FITS)
+        assessor.recall(store.recent_alphas(RECENT_FITS), store.last_records(MOST_RECORDS, MEMORY_S))
         self._seek(store.setting("cursor", Cursor) or Cursor())
 
     def _seek(self, cursor: Cursor) -> None:
@@ -37,12 +48,12 @@ class Recorder:
         self._intervals = Intervals()
         self._context: Context | None = None
 
-    def catch_up(self) -> Iterator[Record | EventRow]:
-        """Store all that the journal completes, yielding each record or event once it is committed."""
+    def catch_up(self) -> Iterator[Record | None]:
+        """Store all that the journal completes, yielding after each commit: the record, or None for events."""
         while redating := (yield from self._read_on()):
             yield from self._rewind(redating)
 
-    def _read_on(self) -> Generator[Record | EventRow, None, Redating | None]:
+    def _read_on(self) -> Generator[Record | None, None, Redating | None]:
         for file, entry in self._reader.read():
             recorded = file.name == self._begin.file and entry.boot_ms < self._begin.boot_ms
             if isinstance(entry, Context):
@@ -50,29 +61,47 @@ class Recorder:
                 self._context = self._begin.redating.apply(entry) if self._begin.redating else entry
                 if not recorded and (redating := redating_between(before, self._context)):
                     return redating
+                yield from self._note_setups(file, self._context)
+            if self._reader.damaged and self._context is not None:
+                yield from self._note_damage(entry, self._context)
             if not recorded and self._context is not None:
                 yield from self._take(file, entry, self._context)
         return None
 
-    def _take(self, file: JournalFile, entry: Entry, context: Context) -> Iterator[Record | EventRow]:
+    def _take(self, file: JournalFile, entry: Entry, context: Context) -> Iterator[Record | None]:
         if closed := self._intervals.add(entry, context):
             yield self._record(closed, Cursor(file.name, entry.boot_ms, self._begin.redating))
         if isinstance(entry, Notice):
-            event = EventRow(
-                site=self._config.site.id,
-                log_id=self._store.log_id,
-                id=self._store.newest("event") + 1,
-                time=iso((entry.boot_ms + context.offset_ms) / 1000),
-                kind=entry.kind,
-                station=entry.station,
-                message=entry.message,
-            )
-            if self._store.add_event(event, origin=f"{context.boot_id} {entry.boot_ms}"):
-                yield event
+            origin = f"{context.boot_id} {entry.boot_ms}"
+            if self._store.log_event(_time_of(entry, context), entry.kind, entry.station, entry.message, origin):
+                yield None
+
+    def _note_setups(self, file: JournalFile, context: Context) -> Iterator[None]:
+        if changes := news(self._store, file, context, lambda: list_files(self._folder)):
+            with self._store.transaction():
+                for kind, station, message, setup in changes:
+                    self._store.log_event(_time_of(context, context), kind, station, message, setup=setup)
+                    log.info('%s: station "%s": %s', kind, station, message)
+                self._store.remember("setups", Seen(file, context.boot_ms, context.setups))
+            yield None
+
+    def _note_damage(self, entry: Entry, context: Context) -> Iterator[None]:
+        count, self._reader.damaged = self._reader.damaged, 0
+        message = f"{count} damaged line(s) of the journal were skipped. If this recurs, replace the card."
+        origin = f"{context.boot_id} {entry.boot_ms} damage"
+        if self._store.log_event(_time_of(entry, context), "journal_damaged", None, message, origin):
+            log.warning("%s", message)
+            yield None
 
     def _record(self, interval: Interval, cursor: Cursor) -> Record:
         context, plant = interval.context, self._config.plant
-        stations, estimate = self._assessor.assess(interval.samples, interval.setups, context.interval_s)
+        stations = {
+            name: average(interval.samples[name].columns(), setup, context.interval_s)
+            for name, setup in interval.setups.items()
+        }
+        if interval.maintenance:
+            mark_maintenance(stations)
+        estimate = self._assessor.assess_record(interval.start_s, context.interval_s, stations, interval.setups)
         withdrawn = []
         if interval.clock == "corrected":
             withdrawn = self._store.origins(context.boot_id, interval.from_ms, interval.to_ms)
@@ -90,12 +119,11 @@ class Recorder:
         )
         with self._store.transaction():
             self._store.add_record(
-                record, Origin(interval.from_ms, interval.to_ms, context.offset_ms, plant.signature())
+                record, Origin(interval.from_ms, interval.to_ms, context.offset_ms, plant.signature()), interval.setups
             )
             self._store.remember("cursor", cursor)
             self._store.remember("sent", self._outbox.sent)
         self.cursor = cursor
-        self._assessor.remember(record)
         return record
 
     def _rewind(self, redating: Redating) -> Iterator[Record]:
@@ -117,7 +145,7 @@ class Recorder:
                     clock="corrected",
                     replaces=[seq],
                 )
-                self._store.add_record(moved, origin._replace(offset_ms=redating.offset_ms))
+                self._store.add_record(moved, origin._replace(offset_ms=redating.offset_ms), self._store.setups_of(seq))
                 yield moved
         first = [file for file in files if file.first_ms <= resume_ms][-1]
         self._seek(Cursor(first.name, resume_ms, redating))

@@ -1,17 +1,20 @@
 """One station as the logger sees it: its calibration, newest values, counters and trouble."""
 
-from collections import deque
 from typing import Any
 
 from edge.config.model import Station
 from edge.journal.entries import Sample
+from edge.recording.table import SampleTable
 from edge.sampling.cadence import Cadence
 from station.link import PortState
-from station.protocols.contract import Advice, Event, Garbage, Rejected
-from station.reading import QUANTITIES, Reading
+from station.protocols.contract import Advice, Event, Garbage, Rejected, Unanswered
+from station.reading import EXTREMES, QUANTITIES, Reading
 
 WINDOW_MS = 600_000
+_RECENT_FAULT_MS = 60_000
 _DECIMALS = 5
+_MEASURED = (*QUANTITIES, *EXTREMES)
+_SPEEDS = {"wind_speed_ms", *EXTREMES}
 
 
 class Channel:
@@ -19,12 +22,13 @@ class Channel:
 
     def __init__(self, station: Station) -> None:
         self.station = station
-        self.window: deque[Sample] = deque()
+        self.window = SampleTable()
         self.advice: str | None = None
         self._cadences: dict[str, Cadence] = {}
         self._newest: dict[str, Sample] = {}
         self._port_problem: str | None = None
         self._last_fault: str | None = None
+        self._last_fault_ms = 0
         self._counters = {"readings": 0, "garbage": 0, "rejected": 0, "unanswered": 0}
 
     def take(self, boot_ms: int, event: Event | PortState) -> Sample | None:
@@ -35,20 +39,20 @@ class Channel:
                 return self._sample(boot_ms, event)
             case Garbage() | Rejected():
                 self._counters["garbage" if isinstance(event, Garbage) else "rejected"] += 1
-                self._last_fault = event.reason
+                self._last_fault, self._last_fault_ms = event.reason, boot_ms
             case Advice():
                 self.advice = event.text or None
             case PortState():
                 self._port_problem = event.problem
-            case _:
+            case Unanswered():
                 self._counters["unanswered"] += 1
         return None
 
     def _sample(self, boot_ms: int, reading: Reading) -> Sample:
         setup = self.station.setup
-        values = {name: value for name in QUANTITIES if (value := getattr(reading, name)) is not None}
-        if reading.wind_speed_ms is not None:
-            values["wind_speed_ms"] = max(0.0, reading.wind_speed_ms * setup.speed_slope + setup.speed_offset_ms)
+        values = {name: value for name in _MEASURED if (value := getattr(reading, name)) is not None}
+        for name in _SPEEDS & values.keys():
+            values[name] = max(0.0, values[name] * setup.speed_slope + setup.speed_offset_ms)
         if reading.wind_direction_deg is not None:
             turned_deg = round(reading.wind_direction_deg + setup.direction_offset_deg, _DECIMALS)
             values["wind_direction_deg"] = turned_deg % 360
@@ -61,12 +65,11 @@ class Channel:
             self.station.id,
             self._cadences[kind].note(boot_ms),
             **{name: round(value, _DECIMALS) for name, value in values.items()},
-            update_s=reading.update_s,
+            update_s=self.station.update_s or reading.update_s,
+            averaged=(reading.averaged if self.station.averaged is None else self.station.averaged) or None,
         )
         self._newest.update(dict.fromkeys(values, sample))
         self.window.append(sample)
-        while self.window[0].boot_ms < boot_ms - WINDOW_MS:
-            self.window.popleft()
         return sample
 
     def fresh(self, now_ms: int) -> dict[str, float]:
@@ -91,9 +94,10 @@ class Channel:
         fault = f" Last fault: {self._last_fault}." if self._last_fault else ""
         if fresh:
             return f"its wind has stopped while other values arrive. Check the anemometer.{fault}"
-        if self._last_fault and not self._newest:
-            return f"nothing usable on {self.station.port}. Check driver and baud.{fault}"
-        return f"no data on {self.station.port}. Check its power and cable."
+        if self._last_fault and self._last_fault_ms > now_ms - _RECENT_FAULT_MS:
+            return f"nothing usable on {self.station.port}. Check the sensor, driver and baud.{fault}"
+        hint = "" if self._newest else ", or try `mastlog probe`"
+        return f"no data on {self.station.port}. Check its power and cable{hint}."
 
     def status(self, now_ms: int) -> dict[str, Any]:
         fresh = self.fresh(now_ms)

@@ -11,14 +11,15 @@ from edge.journal.entries import Context, Entry, Notice
 from edge.journal.files import journal_folder
 from edge.journal.reader import journal_ending
 from edge.journal.writer import JournalWriter
-from edge.sampling.channel import Channel
+from edge.sampling.channel import WINDOW_MS, Channel
 from edge.sampling.inbox import Inbox
 from station.link import PortState
-from station.protocols.contract import Event
+from station.protocols.contract import Event, Statement
 
 log = logging.getLogger(__name__)
 
 _CLOCK_CHECK_MS = 250
+_SETTLE_S = 4.0
 
 
 class _Report(NamedTuple):
@@ -32,6 +33,13 @@ class _Announcement(NamedTuple):
     message: str
 
 
+class _Maintenance(NamedTuple):
+    duration_s: float
+
+
+_Message = _Report | _Announcement | _Maintenance | threading.Event
+
+
 class Sampler:
     """`report` and `announce` may be called from any thread. Others read `channels` while holding `lock`."""
 
@@ -42,8 +50,8 @@ class Sampler:
         self.journal = JournalWriter(folder)
         self.lock = threading.Lock()
         self.channels = {station.id: Channel(station) for station in config.stations}
-        self._inbox: Inbox[_Report | _Announcement] = Inbox(clock)
-        self.started_ms = self._last_ms = self._checked_ms = clock.boot_ms()
+        self._inbox: Inbox[_Message] = Inbox(clock)
+        self.window_since_ms = self.started_ms = self._last_ms = self._checked_ms = clock.boot_ms()
         self._boundary_ms = 0
         self._entries: list[Entry] = []
         inherited = None
@@ -51,6 +59,7 @@ class Sampler:
             inherited = Dating(last.offset_ms, last.unverified_ms, last.sync_stamp)
             self._last_ms = max(self._last_ms, min(self.previous.boot_ms, self._last_ms + 1000))
         self.dating = next_dating(clock, inherited, self._last_ms + 1, config.storage.trust_rtc)
+        self.maintenance_until_ms = self._inherited_maintenance()
         self._add_context(self.started_ms)
         self._describe_change(inherited)
 
@@ -61,6 +70,17 @@ class Sampler:
         """Put an event into the field log."""
         self._inbox.put(_Announcement(kind, station, message))
 
+    def set_maintenance(self, duration_s: float) -> None:
+        """From now, for so long; 0 ends it."""
+        self._inbox.put(_Maintenance(duration_s))
+
+    def settle(self) -> None:
+        """Wait, on another thread, until the loop has journalled what was handed to it."""
+        done = threading.Event()
+        self._inbox.put(done)
+        if not done.wait(_SETTLE_S):
+            raise ValueError("the logger is busy or stopping. Look at the event log, and try again.")
+
     def step(self, timeout_s: float = 0.0) -> int:
         """Journal what has arrived, waiting up to `timeout_s` for it. Gives the boot time."""
         to_boundary_s = (self._boundary_ms - self._clock.boot_ms()) / 1000
@@ -68,6 +88,8 @@ class Sampler:
         with self.lock:
             for boot_ms, message in messages:
                 self._take(boot_ms, message)
+            if self.maintenance_until_ms is not None and now_ms >= self.maintenance_until_ms:
+                self._switch_maintenance(now_ms, 0, "ended by itself")
         if now_ms - self._checked_ms >= _CLOCK_CHECK_MS or now_ms >= self._boundary_ms:
             self._follow_clock(now_ms)
         entries, self._entries = self._entries, []
@@ -75,19 +97,35 @@ class Sampler:
         self.journal.append(entries)
         if not self.journal.problem and (was_blocked or any(isinstance(e, Context | Notice) for e in entries)):
             self._wake_archiver()
+        for _, message in messages:
+            if isinstance(message, threading.Event):
+                message.set()
         return now_ms
 
-    def _take(self, boot_ms: int, message: _Report | _Announcement) -> None:
-        if isinstance(message, _Announcement):
-            about = f'station "{message.station}": ' if message.station else ""
-            level = logging.WARNING if message.kind == "alarm" else logging.INFO
-            log.log(level, "%s: %s%s", message.kind, about, message.message)
-            self._entries.append(Notice(self._own_moment(boot_ms), *message))
-            return
-        self._last_ms = max(self._last_ms, boot_ms)
-        for event in message.events:
-            if sample := self.channels[message.station].take(self._last_ms, event):
-                self._entries.append(sample)
+    def _take(self, boot_ms: int, message: _Message) -> None:
+        if isinstance(message, _Report):
+            self._last_ms = max(self._last_ms, boot_ms)
+            for event in message.events:
+                if isinstance(event, Statement):
+                    self._notice(boot_ms, _Announcement("station_message", message.station, event.text))
+                elif sample := self.channels[message.station].take(self._last_ms, event):
+                    self._entries.append(sample)
+        elif isinstance(message, _Announcement):
+            self._notice(boot_ms, message)
+        elif isinstance(message, _Maintenance):
+            minutes = message.duration_s / 60
+            self._switch_maintenance(boot_ms, message.duration_s, f"on for {minutes:g} min" if minutes else "off")
+
+    def _notice(self, boot_ms: int, message: _Announcement) -> None:
+        about = f'station "{message.station}": ' if message.station else ""
+        level = logging.WARNING if message.kind == "alarm" else logging.INFO
+        log.log(level, "%s: %s%s", message.kind, about, message.message)
+        self._entries.append(Notice(self._own_moment(boot_ms), *message))
+
+    def trim_windows(self, now_ms: int) -> None:
+        """Call while holding `lock`."""
+        for channel in self.channels.values():
+            channel.window.drop_before(now_ms - WINDOW_MS)
 
     def _own_moment(self, boot_ms: int) -> int:
         """A time later than every entry so far, so that it alone marks a place in the journal."""
@@ -112,6 +150,24 @@ class Sampler:
         if self.dating.clock != before.clock:
             self.announce("clock", f"the clock is now {self.dating.clock}")
 
+    def _inherited_maintenance(self) -> int | None:
+        """A technician often restarts the logger, or the whole computer, in the middle of the work."""
+        if self.previous is None or (until_ms := self.previous.context.maintenance_until_ms) is None:
+            return None
+        by_clock_ms = until_ms + self.previous.context.offset_ms - self.dating.offset_ms - self.started_ms
+        if self.previous.context.boot_id == self._clock.boot_id:
+            return until_ms
+        return self.started_ms + max(0, min(by_clock_ms, until_ms - self.previous.boot_ms))
+
+    def _switch_maintenance(self, now_ms: int, duration_s: float, how: str) -> None:
+        if duration_s or self.maintenance_until_ms is not None:
+            self.maintenance_until_ms = now_ms + round(1000 * duration_s) if duration_s else None
+            self._add_context(now_ms)
+            self._notice(now_ms, _Announcement("maintenance", None, how))
+            for channel in self.channels.values():  # live values must not mix the work with the time after it
+                channel.window.drop_before(now_ms)
+            self.window_since_ms = now_ms
+
     def _add_context(self, now_ms: int) -> None:
         dating, interval_ms = self.dating, 1000 * self._config.storage.interval_s
         boot_ms = self._own_moment(now_ms)
@@ -126,5 +182,6 @@ class Sampler:
                 sync_stamp=dating.sync_stamp,
                 interval_s=self._config.storage.interval_s,
                 setups={station.id: station.setup for station in self._config.stations},
+                maintenance_until_ms=self.maintenance_until_ms,
             )
         )

@@ -1,5 +1,6 @@
 """A consistent copy of a database in one file."""
 
+import contextlib
 import os
 import sqlite3
 from pathlib import Path
@@ -19,6 +20,8 @@ def back_up(database: Path, target: Path) -> int:
             try:
                 partial.touch()
                 store.query("VACUUM INTO ?", str(partial.absolute()))
+                with contextlib.closing(sqlite3.connect(partial, isolation_level=None)) as marking:
+                    marking.execute("INSERT OR REPLACE INTO _setting VALUES ('copy', 'true')")
                 with partial.open("rb") as copy:
                     os.fsync(copy.fileno())
             except (OSError, sqlite3.Error) as error:

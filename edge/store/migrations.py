@@ -54,26 +54,36 @@ def _version_1(db: Database) -> None:
     }
     # `counted` marks the one record of each start that totals, reports and tables use.
     standing = {"replaces": str, "withdrawn": int, "counted": int}
-    origin = {"from_ms": int, "to_ms": int, "offset_ms": int, "plant": str}
+    origin = {"from_ms": int, "to_ms": int, "offset_ms": int, "plant": str, "logged_seq": int, "setups": int}
     event = {"site": str, "log_id": str, "id": int, "time": str, "kind": str, "station": str, "message": str}
 
     db.create_table("_setting", {"key": str, "value": str}, pk="key")
     records = db.create_table("_record", {"id": int, **heading, **standing, **origin, **estimate}, pk="id")
     records.create_index(["log_id", "seq"], unique=True)
     records.create_index(["start"])
+    db.execute("CREATE INDEX _corrections ON _record (log_id, logged_seq) WHERE logged_seq IS NOT NULL")
     records.create_index(["boot_id", "to_ms"])
     # The id is the record's id times 65536 plus the station's place in it: one tree, and no index to write.
     db.create_table("_station", {"id": int, "station": str, **station}, pk="id")
+    db.create_table("_setups", {"id": int, "value": str}, pk="id").create_index(["value"], unique=True)
     db.create_table("_withdrawal", {"log_id": str, "seq": int}, pk=("log_id", "seq"))
     db.create_table("_total", {"plant": str, "energy_kwh": float, "seconds": int}, pk="plant")
-    events = db.create_table("_event", {**event, "origin": str}, pk=("log_id", "id"))
+    events = db.create_table("_event", {**event, "origin": str, "setup": str}, pk=("log_id", "id"))
     events.create_index(["origin"], unique=True)
 
-    db.create_view(
-        "records",
+    rows = (
         f"SELECT {', '.join([*heading, 'station', *station])} FROM _record CROSS JOIN _station "
-        "ON _station.id BETWEEN _record.id * 65536 AND _record.id * 65536 + 65535 WHERE NOT withdrawn",
+        "ON _station.id BETWEEN _record.id * 65536 AND _record.id * 65536 + 65535"
     )
+    db.create_view("records", f"{rows} WHERE NOT withdrawn")
+    db.create_view(
+        "records_as_logged",
+        f"{rows} WHERE logged_seq IS NULL AND (NOT withdrawn OR EXISTS (SELECT 1 FROM _record AS mended "
+        "WHERE mended.log_id = _record.log_id AND mended.logged_seq = _record.seq AND NOT mended.withdrawn))",
+    )
+    keys = "driver height_m speed_slope speed_offset_ms direction_offset_deg boom_deg pressure_height_m serial_number"
+    setup = ", ".join(f"json_extract(setup, '$.{key}') AS {key}" for key in keys.split())
+    db.create_view("calibrations", f"SELECT log_id, time, station, {setup} FROM _event WHERE setup IS NOT NULL")
     db.create_view("estimates", f"SELECT log_id, seq, start, {', '.join(estimate)} FROM _record WHERE NOT withdrawn")
     db.create_view("events", "SELECT log_id, id, time, kind, station, message FROM _event")
     db.execute(f"PRAGMA application_id = {APPLICATION_ID}")

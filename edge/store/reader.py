@@ -3,6 +3,7 @@
 import contextlib
 import os
 import sqlite3
+import stat
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -11,6 +12,7 @@ import msgspec
 
 from edge.record import Estimate, EventRow, Record, StationRecord
 from edge.store.format import STATIONS_PER_RECORD, checked_version, is_corruption
+from edge.times import iso, seconds
 from estimator.errors import InputError
 
 Stream = Literal["record", "event"]
@@ -46,6 +48,22 @@ class StoreReader:
     def records_between(self, first_seq: int, last_seq: int) -> list[Record]:
         """Of this database's own log, withdrawn ones too."""
         return self._records("log_id = ? AND seq BETWEEN ? AND ? ORDER BY seq", self.log_id, first_seq, last_seq)
+
+    def latest_seq(self) -> int:
+        """The record logged last, or the correction of it; 0 if there is none."""
+        sql = "SELECT seq FROM _record WHERE log_id = ? AND logged_seq IS NULL ORDER BY seq DESC LIMIT 1"
+        (logged,) = (self.query(sql, self.log_id) or [(0,)])[0]
+        sql = "SELECT max(seq) FROM _record INDEXED BY _corrections WHERE log_id = ? AND logged_seq = ?"
+        return int(self.query(sql, self.log_id, logged)[0][0] or logged)
+
+    def last_records(self, count: int, span_s: int) -> list[Record]:
+        """Those that lead up to the latest, oldest first."""
+        seq = self.latest_seq()
+        if not seq:
+            return []
+        until = self.records_between(seq, seq)[0].start
+        condition = "counted AND start BETWEEN ? AND ? ORDER BY start DESC LIMIT ?"
+        return self._records(condition, iso(seconds(until) - span_s), until, count)[::-1]
 
     def events_between(self, first_id: int, last_id: int) -> list[EventRow]:
         rows = self.query(
@@ -83,8 +101,8 @@ class StoreReader:
     def recent_alphas(self, count: int) -> tuple[float, ...]:
         """The last measured shear exponents, oldest first."""
         rows = self.query(
-            "SELECT shear_alpha FROM _record WHERE id > (SELECT max(id) FROM _record) - ? "
-            "AND shear_source = 'measured' AND NOT withdrawn ORDER BY id DESC LIMIT ?",
+            "SELECT shear_alpha FROM (SELECT shear_alpha, shear_source FROM _record WHERE counted "
+            "ORDER BY start DESC LIMIT ?) WHERE shear_source = 'measured' LIMIT ?",
             *(_RECENT_RECORDS, count),
         )
         return tuple(alpha for (alpha,) in reversed(rows))
@@ -152,7 +170,8 @@ def connect_read_only(path: Path) -> sqlite3.Connection:
 def open_reader(path: Path) -> Iterator[StoreReader]:
     """Raises InputError for a database that is absent, foreign, newer, unreadable or damaged."""
     try:
-        path.stat()
+        if stat.S_ISDIR(path.stat().st_mode):
+            raise InputError(f"{path}: this is a folder. Name a database in it.")
         if not os.access(path, os.R_OK):
             raise InputError(f"{path}: permission denied. Add this user to the group that owns it.")
         connection = connect_read_only(path)

@@ -1,9 +1,10 @@
 """The one connection that writes a database."""
 
 import contextlib
+import os
 import secrets
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ import msgspec
 from msgspec import structs
 from sqlite_utils import Database
 
+from edge.journal.entries import Setup
 from edge.record import EventRow, Record
 from edge.store.format import STATIONS_PER_RECORD, checked_version
 from edge.store.migrations import migrate
@@ -23,19 +25,23 @@ _CACHE_KIB = 256  # appending touches only the last pages of each tree
 
 
 class Origin(NamedTuple):
-    """Where a record came from: its stretch of boot time, how that was dated, and the plant's signature."""
+    """Where a record came from: its stretch of boot time, how that was dated, and the plant's signature.
+
+    A record with a corrected calibration also names the one that holds its values as logged.
+    """
 
     from_ms: int | None = None
     to_ms: int = 0
     offset_ms: int = 0
     plant: str = ""
+    logged_seq: int | None = None
 
 
 class StoreWriter(StoreReader):
     """Hold the database's lock while this is open. Any method can raise sqlite3.Error, and then changes nothing."""
 
     def __init__(self, path: Path, site: str) -> None:
-        self._path = path
+        self._path, self._site = path, site
         connection = sqlite3.connect(path, timeout=_BUSY_S, check_same_thread=False)
         try:
             checked_version(connection, path)
@@ -50,17 +56,28 @@ class StoreWriter(StoreReader):
             migrate(self._db)
             super().__init__(connection)
             self._claim(site)
+            self._file = path.stat()
         except BaseException:
             connection.close()
             raise
 
     def _claim(self, site: str) -> None:
         if not self.log_id:
-            self.log_id = secrets.token_hex(4)
-            with self.transaction():
-                self.remember("log_id", self.log_id)
-                self.remember("site", site)
+            self.begin_new_log()
         refuse_other_site(self, self._path, site)
+
+    def moved(self) -> bool:
+        """Whether the file has been deleted or renamed, so that what is written now would not be found."""
+        return not (self._path.exists() and os.path.samestat(self._file, self._path.stat()))
+
+    def begin_new_log(self) -> None:
+        """Number records and events afresh, under a new `log_id`. The earlier ones stay."""
+        log_id = secrets.token_hex(4)
+        with self.transaction():
+            self._db.execute("DELETE FROM _setting WHERE key IN ('sent', 'cursor', 'copy')")
+            self.remember("log_id", log_id)
+            self.remember("site", self._site)
+        self.log_id = log_id
 
     def close(self) -> None:
         """Fold the WAL into the database, but leave its files: other users cannot read without them."""
@@ -95,16 +112,52 @@ class StoreWriter(StoreReader):
         )
         return [(seq, Origin(*origin)) for seq, *origin in rows]
 
-    def add_event(self, event: EventRow, origin: str | None = None) -> bool:
+    def origin_of(self, seq: int) -> Origin:
+        sql = f"SELECT {', '.join(Origin._fields)} FROM _record WHERE log_id = ? AND seq = ?"
+        return Origin(*self.query(sql, self.log_id, seq)[0])
+
+    def setups_of(self, seq: int) -> dict[str, Setup]:
+        """The set-ups under which a record of this log was measured, or to which it was corrected."""
+        sql = "SELECT value FROM _record JOIN _setups ON _setups.id = setups WHERE log_id = ? AND seq = ?"
+        return msgspec.json.decode(self.query(sql, self.log_id, seq)[0][0], type=dict[str, Setup])
+
+    def _setups_id(self, setups: Mapping[str, Setup]) -> int:
+        value = msgspec.json.encode(setups).decode()
+        self._db.execute("INSERT OR IGNORE INTO _setups (value) VALUES (?)", (value,))
+        return int(self.query("SELECT id FROM _setups WHERE value = ?", value)[0][0])
+
+    def log_event(
+        self,
+        time: str,
+        kind: str,
+        station: str | None,
+        message: str,
+        origin: str | None = None,
+        setup: Setup | None = None,
+    ) -> bool:
+        """Add the next event of this database's own log."""
+        number = self.newest("event") + 1
+        event = EventRow(
+            site=self._site, log_id=self.log_id, id=number, time=time, kind=kind, station=station, message=message
+        )
+        return self.add_event(event, origin, setup)
+
+    def add_event(self, event: EventRow, origin: str | None = None, setup: Setup | None = None) -> bool:
         """False if it is already there, by its id or by its `origin` in the journal."""
         sql = "SELECT 1 FROM _event WHERE origin = ? OR (log_id = ? AND id = ?)"
         if self.query(sql, origin, event.log_id, event.id):
             return False
         with self.transaction():
-            self._db.table("_event").insert({**{key: getattr(event, key) for key in EVENT_COLUMNS}, "origin": origin})
+            self._db.table("_event").insert(
+                {
+                    **{key: getattr(event, key) for key in EVENT_COLUMNS},
+                    "origin": origin,
+                    "setup": setup and structs.asdict(setup),
+                }
+            )
         return True
 
-    def add_record(self, record: Record, origin: Origin) -> bool:
+    def add_record(self, record: Record, origin: Origin, setups: Mapping[str, Setup] | None = None) -> bool:
         """Store it and withdraw what it replaces, whichever arrives first. False if it is already there."""
         key = (record.log_id, record.seq)
         if self.query("SELECT 1 FROM _record WHERE log_id = ? AND seq = ?", *key):
@@ -119,6 +172,7 @@ class StoreWriter(StoreReader):
                     "withdrawn": len(self.query("SELECT 1 FROM _withdrawal WHERE log_id = ? AND seq = ?", *key)),
                     "counted": 0,
                     **origin._asdict(),
+                    "setups": setups and self._setups_id(setups),
                     **structs.asdict(record.estimate),
                 }
             )
@@ -138,10 +192,13 @@ class StoreWriter(StoreReader):
             self._recount(start)
 
     def _recount(self, start: str) -> None:
-        """Of the records with one start, count the one with the best clock, then the earliest, in the totals."""
+        """Of the records with one start, count the one with the best clock, then the earliest, in the totals.
+
+        But a fragment without sound wind, as a reboot leaves one, gives way to the rest of its interval.
+        """
         rows = self.query(
             "SELECT id, withdrawn, counted, plant, energy_kwh, interval_s FROM _record WHERE start = ? ORDER BY "
-            "withdrawn, instr('synced corrected unverified imported', clock), seq, id",
+            "withdrawn, clock = 'imported', clock = 'unverified', energy_kwh IS NULL, clock = 'corrected', seq, id",
             start,
         )
         for place, (row_id, withdrawn, counted, plant, energy_kwh, interval_s) in enumerate(rows):

@@ -25,5 +25,5 @@ def shear_exponent(heights_m: Sequence[float], speeds_ms: ArrayLike) -> Floats:
     if len(set(heights_m)) < 2:
         raise ValueError("a shear exponent needs two different heights")
     spread = np.log(heights_m) - np.mean(np.log(heights_m))
-    slope: Floats = np.log(np.asarray(speeds_ms, dtype=float)) @ spread / (spread @ spread)
+    slope: Floats = np.sum(np.log(np.asarray(speeds_ms, dtype=float)) * spread, axis=-1) / np.sum(spread**2)
     return slope

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from estimator.arrays import Array
+from estimator.arrays import Array, Mask
 from estimator.wind.shear import DISTINCT_HEIGHT_RATIO, shear_exponent
 
 # The roughest terrain class has an exponent of 0.35, and a still night can double that. So one pair of heights
@@ -17,7 +16,7 @@ _LEAST_DEFICIT_MS = 1.0  # smaller differences come from cups that stall in ligh
 _FLOOR_MS = 0.01
 
 
-def sheltered(heights_m: Sequence[float], speeds_ms: Array) -> NDArray[np.bool_]:
+def sheltered(heights_m: Sequence[float], speeds_ms: Array) -> Mask:
     """Which speeds lie far below what the heights above them imply. Rows are records; NaN is missing."""
     speeds = np.maximum(speeds_ms, _FLOOR_MS)
     found = np.zeros(speeds.shape, dtype=bool)

@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 from edge.journal.entries import Sample, Setup
 from edge.recording.averaging import average
+from edge.recording.table import SampleTable
 from station import decode
 from tests.support.masts import station
-from tests.support.rig import SetClock
+from tests.support.rig import SetClock, gusty
 
 SETUP = Setup("nmea0183", 40)
 
@@ -23,7 +24,7 @@ def averaged(winds, period_s=1.0, span_s=None, update_s=None):
         for place, wind in enumerate(winds)
         if wind
     ]
-    return average(samples, SETUP, span_s or period_s * len(winds))
+    return average(SampleTable(samples).columns(), SETUP, span_s or period_s * len(winds))
 
 
 def logger_rows(path):
@@ -101,7 +102,7 @@ def test_jitter_changes_neither_gust_nor_coverage():
     draw = random.Random(1)
     speeds = [draw.uniform(3, 9) for _ in range(600)]
     samples = [Sample(1000 * at + draw.randint(0, 200), "top", 0.94, speed) for at, speed in enumerate(speeds)]
-    record = average(samples, SETUP, 600)
+    record = average(SampleTable(samples).columns(), SETUP, 600)
     assert record.gust_ms == pytest.approx(max(sum(speeds[at : at + 3]) / 3 for at in range(598)), abs=1e-4)
     assert record.coverage == 1
 
@@ -159,3 +160,25 @@ def test_statistics_agree_with_the_standard_library_and_turn_with_the_wind(winds
         turned = averaged([(speed, (direction + turn_deg) % 360) for speed, direction in winds])
         assert 0 <= turned.wind_direction_deg < 360
         assert math.cos(math.radians(turned.wind_direction_deg - record.wind_direction_deg - turn_deg)) > 1 - 1e-9
+
+
+def test_a_station_that_slows_to_a_trickle_has_low_coverage(rig):
+    mast = rig().run(600, top=5.0).run(1800, top=lambda second: None if second % 30 else 5 + second / 1000)
+    assert mast.records()[-1]["stations"]["top"]["flags"] == ["wind_speed:low_coverage"]
+
+
+@pytest.mark.parametrize(
+    ("reported", "extremes"), [({}, [None] * 3), ({"wind_speed_min_ms": 3, "wind_speed_max_ms": 9}, [6, 18, None])]
+)
+def test_a_sensor_that_sends_averages_has_only_the_extremes_that_it_reports(rig, reported, extremes):
+    wind = gusty(6, wind_direction_deg=90, averaged=True, **reported)
+    top = rig([station("top", 40, speed_slope=2)]).run(600, top=wind).records()[0]["stations"]["top"]
+    assert (top["wind_speed_ms"], top["wind_direction_deg"]) == (12, 90)
+    assert [top[key] for key in ("wind_speed_min_ms", "wind_speed_max_ms", "gust_ms")] == extremes
+    assert (top["wind_speed_sd_ms"], top["wind_direction_sd_deg"]) == (None, None)
+
+
+@pytest.mark.parametrize("keys", [{"averaged": True}, {"update_s": 60}])
+def test_the_config_can_say_that_a_sensor_averages_or_is_slow(rig, keys):
+    top = rig([station("top", 40, **keys)]).run(600, top=gusty(6)).records()[0]["stations"]["top"]
+    assert (top["wind_speed_ms"], top["gust_ms"], top["wind_speed_sd_ms"]) == (6, None, None)

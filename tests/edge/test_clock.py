@@ -9,7 +9,7 @@ from edge.journal.files import journal_folder
 from edge.store.reader import open_reader
 from edge.times import iso, seconds
 from tests.support.processes import mastlog
-from tests.support.rig import NOON, SetClock
+from tests.support.rig import NOON, SetClock, gusty
 
 
 def wrong_by(error_s):
@@ -144,6 +144,6 @@ def test_a_record_dated_a_year_ahead_stops_nothing_and_is_put_right(rig):
 
 
 def test_an_hour_without_synchronisation_is_an_alarm(rig):
-    mast = rig(clock=wrong_by(0)).run(3500, every_s=10, top=5.0)
+    mast = rig(clock=wrong_by(0)).run(3500, every_s=10, top=gusty(5))
     assert mast.alarms() == set()
-    assert mast.run(200, every_s=10, top=5.0).alarms() == {("clock", None)}
+    assert mast.run(200, every_s=10, top=gusty(5)).alarms() == {("clock", None)}

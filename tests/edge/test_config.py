@@ -3,7 +3,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from edge.config.file import load_config
+from edge.config.model import MqttKeys, Plant, Site, StationKeys, Storage
 from estimator.errors import InputError
+from station.drivers import DRIVERS, load_driver
+from station.protocols.modbus import Register
 from tests.support.masts import station, write_config
 from tests.support.processes import ROOT, mastlog
 
@@ -30,6 +33,14 @@ def load(folder, text, encoding="utf-8"):
         ('id = "low"', 'id = "top"', ["duplicate id"]),
         ("ttyUSB1", "ttyUSB0", ["port", '"top"']),
         ("/dev/ttyUSB1", "sock://here", ["port", "socket://"]),
+        ("/dev/ttyUSB1", "socket://me:secret@127.0.0.1:1", ["port", "login"]),
+        ('"nmea0183"', '"modbus"', ["preset or registers"]),
+        ('"nmea0183"', '"modbus"\nregisters.wind = { register = 0 }', ["registers", '"wind" is no quantity']),
+        ('"nmea0183"', '"modbus"\nregisters.wind_speed = { regster = 0 }', ["registers", "regster"]),
+        ('"nmea0183"', '"sdi12"\ncommands.X = ["wind_speed"]', ["commands", '"X"']),
+        ('"nmea0183"', '"line"\nfields = ["wind_speed:kts"]', ["fields", "knots"]),
+        ('"nmea0183"', '"line"\nfields = ["wind_speed"]\ndecimal = ","', ["separator"]),
+        ('"nmea0183"', '"gill"\nfields = ["NODE", "SPED"]', ["fields", "SPEED"]),
         ('"nmea0183"', '"nmea183"', ['Did you mean "nmea0183"?']),
         ("# poll_s = 8", 'wind_sentence = "MWD"', ['station "low"', "unknown key"]),
         ('# wind_sentence = "MWV-R"', 'wind_sentence = "MWV"', ["wind_sentence", '"MWV-R"']),
@@ -118,3 +129,23 @@ def test_the_config_is_found_by_variable_then_in_the_working_folder(tmp_path, mo
     assert load_config(None).site.id == "other"
     monkeypatch.delenv("MASTLOG_CONFIG")
     assert load_config(None).site.id == "test"
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "words"),
+    [
+        ({"driver": "vaisala"}, {"driver": "vaisala", "address": "1"}, "Only polled"),
+        ({"driver": "vaisala", "polled": True}, {"driver": "gill", "polled": True}, "one driver"),
+        ({"driver": "gill", "polled": True}, {"driver": "gill", "polled": True, "address": "Q"}, "same address"),
+        ({"driver": "gill", "polled": True}, {"driver": "gill", "polled": True, "baud": 4800}, "same baud"),
+    ],
+)
+def test_stations_that_cannot_share_a_port_are_refused(tmp_path, first, second, words):
+    with pytest.raises(InputError, match=words):
+        load_config(write_config(tmp_path, [station("a", 1, **first), station("b", 2, port="a", **second)]))
+
+
+def test_every_key_is_documented():
+    manual = (ROOT / "docs/configuration.md").read_text() + (ROOT / "docs/stations.md").read_text()
+    tables = [Site, Storage, StationKeys, Plant, MqttKeys, Register, *(load_driver(name).options for name in DRIVERS)]
+    assert [key for table in tables for key in table.__struct_fields__ if f"`{key}`" not in manual] == []

@@ -4,14 +4,14 @@ import pytest
 
 from estimator import TURBINES
 from tests.support.masts import station
-from tests.support.rig import SetClock
+from tests.support.rig import SetClock, gusty
 
 THREE = [station("top", 40), station("mid", 30), station("low", 20)]
 AIR = {"temperature_c": 9.4, "humidity_pct": 71.0, "pressure_hpa": 996.2}
 
 
 def profile(top_ms, alpha):
-    return {"top": top_ms, "mid": top_ms * 0.75**alpha, "low": top_ms * 0.5**alpha}
+    return {"top": gusty(top_ms), "mid": gusty(top_ms * 0.75**alpha), "low": gusty(top_ms * 0.5**alpha)}
 
 
 def last_estimate(mast):
@@ -110,7 +110,7 @@ def test_a_users_own_turbine_works(rig):
 def test_the_projection_skips_gaps_follows_the_local_day_and_survives_a_restart(rig):
     settings = {"site": {"timezone": "Europe/Warsaw"}, "turbine": {"losses_pct": 0}}
     first = rig(clock=SetClock("2026-03-01T22:20:00Z"), **settings)
-    first.run(1800, top=15.0).run(600).run(600, top=15.0).run(1200, top=0.0)  # midnight there is 23:00 UTC
+    first.run(1800, top=gusty(15)).run(600).run(600, top=15.0).run(1200, top=0.0)  # midnight there is 23:00 UTC
     first.kill()
     assert rig(clock=first.clock, **settings).monitor.status()["projection"] == pytest.approx(
         {

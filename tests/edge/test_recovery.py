@@ -33,7 +33,10 @@ def test_restarts_repeat_no_record_and_no_event(rig):
     for _ in range(3):
         mast.run(1, top=5.0).kill()
         mast = rig(clock=mast.clock)
-    assert (len(mast.records()), len(mast.sql("SELECT * FROM events"))) == (1, 1)
+    assert (len(mast.records()), [row["kind"] for row in mast.sql("SELECT * FROM events")]) == (
+        1,
+        ["station_added", "note"],
+    )
 
 
 def test_downtime_is_a_gap_and_the_short_record_says_so(rig):
@@ -53,6 +56,7 @@ def test_downtime_is_a_gap_and_the_short_record_says_so(rig):
         (lambda data: data[:-7] + bytes(4096), 1),
         (lambda data: data + bytes(3 << 20), 0),
         (lambda data: data.replace(b"5.0]", b"9.0]", 1), 1),
+        (lambda data: data.replace(b"synced", b"sinked", 1), 0),
         (lambda data: data.replace(b"5.0]\n", bytes(5), 1), 1),
     ],
 )
@@ -97,3 +101,16 @@ def test_a_line_reads_back_and_any_changed_byte_is_noticed(entry, data):
     assert (decode_line(line), line.count(b"\n")) == (entry, 1)
     at, flip = data.draw(st.integers(0, len(line) - 2)), data.draw(st.integers(1, 255))
     assert decode_line(line[:at] + bytes([line[at] ^ flip]) + line[at + 1 :]) is None
+
+
+def test_damage_within_the_journal_is_an_event(rig):
+    first = rig().run(10, top=5.0)
+    first.kill()
+    newest_file(first).write_bytes(newest_file(first).read_bytes().replace(b"5.0]", b"9.0]", 1))
+    assert len(rig(clock=first.clock).sql("SELECT * FROM events WHERE kind = 'journal_damaged'")) == 1
+
+
+def test_after_a_reboot_the_usable_part_of_the_interval_is_the_one_counted(rig):
+    rig().run(10, top=3.0).kill()
+    mast = rig(clock=SetClock("2026-03-01T12:00:40Z", boot_id="b0000002")).run(560, top=15.0)
+    assert mast.monitor.status()["projection"]["energy_total_kwh"] == pytest.approx(1960 / 6)

@@ -18,6 +18,7 @@ from edge.store.format import VERSION
 from edge.store.migrations import STEPS, migrate
 from tests.support.masts import exported, sql
 from tests.support.processes import mastlog
+from tests.support.rig import gusty
 
 
 def counts(mast):
@@ -38,7 +39,7 @@ def test_a_write_lock_delays_records_but_loses_none(rig):
         assert mast.run(6, top=5.0).alarms() == {("storage", None)}
         assert counts(mast) == [2]
     assert counts(mast.run(8, top=5.0)) == [2] * 8
-    assert [row["kind"] for row in mast.sql("SELECT kind FROM events")] == ["alarm", "alarm_cleared"]
+    assert [row["kind"] for row in mast.sql("SELECT kind FROM events")] == ["station_added", "alarm", "alarm_cleared"]
 
 
 def test_a_full_database_takes_its_records_once_there_is_room(rig):
@@ -176,3 +177,19 @@ def test_a_migration_applies_each_step_once_and_a_failed_one_leaves_no_trace(rig
                 migrate(db, [*STEPS, add_table, fail_halfway])
     assert sql(mast.database, "PRAGMA user_version") == [{"user_version": VERSION + 1}]
     assert counts(mast) == [600]
+
+
+@pytest.mark.parametrize("journal_kept", [True, False])
+def test_a_restored_backup_never_gives_a_number_to_two_records(rig, tmp_path, journal_kept):
+    first = rig().run(600, top=5.0)
+    mastlog("backup", first.database, tmp_path / "copy.db")
+    published = first.run(1200, top=gusty(6)).records()
+    first.kill()
+    for file in tmp_path.glob("test.db-*"):
+        file.unlink()
+    (tmp_path / "copy.db").replace(first.database)
+    if not journal_kept:
+        shutil.rmtree(journal_folder(first.database))
+    records = rig(clock=first.clock).run(600, top=7.0).records()
+    assert records[:-1] == (published if journal_kept else published[:1])
+    assert (records[-1]["log_id"], records[-1]["seq"]) not in [(each["log_id"], each["seq"]) for each in published]

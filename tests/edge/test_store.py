@@ -30,8 +30,8 @@ def test_the_views_and_the_record_have_their_public_names(rig):
         ("low", 6, "[]"),
     ]
     assert list(mast.sql("SELECT * FROM estimates")[0]) == ["log_id", "seq", "start", *record["estimate"]]
-    assert mast.sql("SELECT * FROM events") == [
-        {"log_id": record["log_id"], "id": 1, "time": NOON, "kind": "note", "station": None, "message": "it's; --fine"}
+    assert mast.sql("SELECT * FROM events WHERE kind = 'note'") == [
+        {"log_id": record["log_id"], "id": 3, "time": NOON, "kind": "note", "station": None, "message": "it's; --fine"}
     ]
     assert mast.sql("PRAGMA user_version") == [{"user_version": 1}]
 

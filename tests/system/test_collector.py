@@ -143,3 +143,12 @@ def test_a_second_collector_on_one_folder_is_refused(tmp_path, broker, collector
     collector()
     result = mastlog("collect", "--broker", broker.url, "--dir", tmp_path / "mirror")
     assert (result.returncode, "already running" in result.stderr) == (2, True)
+
+
+def test_a_mirror_that_is_deleted_is_filled_again(tmp_path, processes, broker, collector):
+    collector()
+    processes.logger(write_config(tmp_path, mqtt={"url": broker.url}))
+    wait_for(lambda: len(seqs(tmp_path)) >= 2)
+    for file in (tmp_path / "mirror").glob("test.db*"):
+        file.unlink()
+    assert wait_for(lambda: seqs(tmp_path)[:3] == [1, 2, 3])

@@ -10,7 +10,7 @@ from edge.mqtt.broker import Broker
 from estimator.errors import InputError
 from tui.foreground import start_log, stop_request
 from tui.options import PATH, Number, json_option
-from tui.text import say, say_json
+from tui.text import say, say_json, warn
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
@@ -45,8 +45,14 @@ def command(
         raise InputError(f"--broker and its options: {error}.") from None
     start_log()
     tally = structs.asdict(collect(broker, folder, should_stop))
+    conditions = (
+        (not tally["connections"], "the broker was never reached."),
+        (tally["missing"], f"{tally['missing']} records are still missing."),
+        (tally["refused"], f"{tally['refused']} messages were refused."),
+    )
+    warnings = [warning for applies, warning in conditions if applies]
+    warn(warnings)
     if as_json:
-        warnings = [f"{tally['missing']} records are still missing."] if tally["missing"] else []
         say_json({**tally, "warnings": warnings})
     else:
         say(", ".join(f"{name}: {count}" for name, count in tally.items()))

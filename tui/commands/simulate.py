@@ -8,23 +8,24 @@ import click
 
 from estimator.errors import InputError
 from station.simulators import SIMULATORS
-from station.simulators.device import LINE_FAULTS
+from station.simulators.device import LINE_FAULTS, Bus
 from station.simulators.terminal import Simulator
 from station.simulators.weather import Weather
 from tui.foreground import stop_request
 from tui.options import PATH, Number
 from tui.text import complain
 
+_BAUDS = (1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)
 _MOST_REPLAY_BYTES = 256 << 20
 
 
 def _fault_help() -> str:
-    groups = {"every driver": LINE_FAULTS} | {
-        name: {fault: text for fault, text in device.FAULTS.items() if fault not in LINE_FAULTS}
-        for name, device in SIMULATORS.items()
-    }
+    groups = {"Faults of every driver": dict(LINE_FAULTS)}
+    for name, device in SIMULATORS.items():
+        groups[f"Faults of {name}"] = {key: text for key, text in device.FAULTS.items() if key not in LINE_FAULTS}
+        groups[f"Modes of {name}"] = dict(device.MODES)
     return "\n\n".join(
-        f"\b\nFaults of {name}:\n" + "\n".join(f"  {fault:13}{text}" for fault, text in faults.items())
+        f"\b\n{name}:\n" + "\n".join(f"  {fault:13}{text}" for fault, text in faults.items())
         for name, faults in groups.items()
         if faults
     )
@@ -39,6 +40,9 @@ def _fault_help() -> str:
 @click.option("--mean-ms", type=Number(0, 45), default=7.0, show_default=True, help="The mean wind at 40 m.")
 @click.option("--seed", default=1, show_default=True, help="Stations with one seed share their weather.")
 @click.option("--fault", "faults", multiple=True, metavar="NAME[=SHARE]", help="Default share: 0.1. Repeatable.")
+@click.option("--mode", "modes", multiple=True, help="How the device is set up. Repeatable.")
+@click.option("--address", "addresses", multiple=True, help="Its address; repeat it for several devices on one bus.")
+@click.option("--baud", type=click.Choice(_BAUDS), metavar="RATE", help="Work only at this rate. Default: at any.")
 @click.option("--duration-s", type=Number(0, min_open=True), help="Default: until Ctrl+C.")
 def command(
     driver: str,
@@ -49,18 +53,26 @@ def command(
     mean_ms: float,
     seed: int,
     faults: tuple[str, ...],
+    modes: tuple[str, ...],
+    addresses: tuple[str, ...],
+    baud: int | None,
     duration_s: float | None,
 ) -> None:
     """Play one station on a pseudo-terminal. DRIVER is as in the config."""
     kind = SIMULATORS[driver]
-    device = kind(Weather(seed, height_m, mean_ms), dict(_fault(text, kind.FAULTS) for text in faults), seed)
+    for option, given, known in (("--mode", modes, list(kind.MODES)), ("--address", addresses, list(kind.ADDRESSES))):
+        if unknown := [each for each in given if each not in known]:
+            choices = f"Choose from: {', '.join(known[:12])}{', ...' * (len(known) > 12)}" if known else "Leave it out"
+            raise InputError(f"{option} {unknown[0]} does not suit {driver}. {choices}.")
+    weather, shares = Weather(seed, height_m, mean_ms), dict(_fault(text, kind.FAULTS) for text in faults)
+    devices = [kind(weather, shares, seed, modes, address) for address in dict.fromkeys(addresses or [""])]
     try:
-        messages = device.replay(_capture(replay)) if replay else None
+        messages = devices[0].replay(_capture(replay)) if replay else None
     except ValueError as error:
         raise InputError(f"{replay}: {error}.") from None
     should_stop = stop_request(duration_s)
     try:
-        with Simulator(device, link, rate_hz, messages) as simulator:
+        with Simulator(Bus(devices), link, rate_hz, messages, baud) as simulator:
             complain(f"Simulating {driver} on {link}. Ctrl+C stops it.")
             announced = False
             while not should_stop():

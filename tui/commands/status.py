@@ -7,19 +7,25 @@ from typing import Any
 import click
 
 from edge.config.file import load_config
+from edge.control import ask
 from edge.status import DEGRADED, HEALTHY, NOT_RUNNING, read_status, verdict
 from tui.options import config_option, json_option
 from tui.text import amount, columns, duration, say, say_json, warn
 
+_ARROWS = {"sent": "->", "received": "<-"}
 _VERDICTS = {HEALTHY: "healthy", DEGRADED: "DEGRADED", NOT_RUNNING: "NOT RUNNING"}
 
 
 @click.command("status")
 @config_option
+@click.option("--frames", is_flag=True, help="Also show the last raw frames of each station.")
 @json_option
-def command(config_path: Path | None, as_json: bool) -> None:
+def command(config_path: Path | None, frames: bool, as_json: bool) -> None:
     """Show live values and health. Exits 0 if healthy, 1 if degraded, 3 if not running."""
-    status = read_status(load_config(config_path))
+    config = load_config(config_path)
+    status = read_status(config)
+    if frames and status["running"]:
+        status |= ask(config.database, "frames")
     if as_json:
         say_json(status)
     else:
@@ -28,6 +34,8 @@ def command(config_path: Path | None, as_json: bool) -> None:
         if status["running"]:
             say(*_troubles(status), "", *_stations(status["stations"]), "", *_estimate(status["estimate"]))
         say(*_totals(status))
+        for station, seen in status.get("frames", {}).items():
+            say("", f"{station}:", *(f"  {_ARROWS[frame['direction']]} {frame['text']}" for frame in seen))
         warn(status["warnings"])
     sys.exit(verdict(status))
 
@@ -94,6 +102,8 @@ def _totals(status: dict[str, Any]) -> list[str]:
     if mqtt["configured"]:
         state = "connected" if mqtt["connected"] else "not connected"
         lines.append(f"MQTT       {state}, {amount(mqtt['backlog'], 0)} records waiting")
+    if status["maintenance_until"]:
+        lines.append(f"Work       maintenance until {status['maintenance_until']}")
     if status["clock"]:
         lines.append(f"Clock      {status['clock']}")
     return [*lines, f"Disk       {amount(status['disk_free_mb'], 0, 'MB')} free"]

@@ -1,0 +1,77 @@
+"""Reads the [[station]] sections, and groups them by port."""
+
+import dataclasses
+import os
+from collections.abc import Hashable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from edge.config.model import Station, StationKeys, beside
+from edge.journal.entries import Setup
+from estimator.errors import InputError
+from estimator.files.settings import nearest, read_table, refuse_unknown_keys
+from station.drivers import DRIVERS, load_driver
+from station.link import Member
+from station.port import url_problem
+from station.protocols.contract import Poller
+
+_LINE_KEYS = ("baud", "data_bits", "parity", "stop_bits")
+
+
+def read_stations(tables: Any, path: Path) -> tuple[Station, ...]:
+    if not isinstance(tables, list) or not tables or not all(isinstance(table, dict) for table in tables):
+        raise InputError(f"{path}: no [[station]] section. Add one for each station, in double brackets.")
+    read: list[tuple[Station, Hashable | None]] = []
+    for number, table in enumerate(tables, 1):
+        name = table.get("id")
+        where = f'{path}: station "{name}"' if isinstance(name, str) else f"{path}: station {number}"
+        station, place = _station(table, path, where)
+        for other, other_place in read:
+            if other.id.casefold() == station.id.casefold():
+                raise InputError(f"{where}: duplicate id. Give each station an id of its own.")
+            if os.path.realpath(other.port) == os.path.realpath(station.port):
+                _refuse_bad_sharing(station, place, other, other_place, where)
+                station = dataclasses.replace(station, port=other.port)
+        read.append((station, place))
+    return tuple(station for station, _ in read)
+
+
+def _refuse_bad_sharing(station: Station, place: object, other: Station, other_place: object, where: str) -> None:
+    shared = f'{where}: port is also that of station "{other.id}"'
+    if place is None or other_place is None or station.setup.driver != other.setup.driver:
+        raise InputError(f"{shared}. Only polled stations of one driver, each with an address, can share a port.")
+    if station.line != other.line:
+        raise InputError(f"{shared}, at other line settings. Give both the same baud and parity.")
+    if place == other_place:
+        raise InputError(f"{shared}, with the same address. Give each its own.")
+
+
+def _station(table: dict[str, Any], path: Path, where: str) -> tuple[Station, Hashable | None]:
+    common = StationKeys.__struct_fields__
+    name = table.get("driver")
+    if isinstance(name, str) and name not in DRIVERS:
+        raise InputError(f'{where}: driver "{name}" is unknown. {nearest(name, DRIVERS)}')
+    own = load_driver(name).options.__struct_fields__ if isinstance(name, str) else ()
+    refuse_unknown_keys(table, common + own, where)
+    keys = read_table({key: table[key] for key in table if key in common}, StationKeys, where)
+    driver = load_driver(keys.driver)
+    options = read_table({key: table[key] for key in table if key in own}, driver.options, where)
+    if "://" in keys.port and "@" in keys.port:
+        raise InputError(f"{where}: port must not hold a login, which would reach the log. Remove it.")
+    if problem := url_problem(keys.port):
+        raise InputError(f"{where}: port: {problem}. Give a device, or a URL such as socket://host:4001.")
+    build = partial(driver.build, options, keys.poll_s)
+    protocol = build()
+    station = Station(
+        id=keys.id,
+        setup=Setup(**{field: getattr(keys, field) for field in Setup.__struct_fields__}),
+        port=keys.port if "://" in keys.port else str(beside(path, keys.port)),
+        line=dataclasses.replace(driver.line(options), **{key: table[key] for key in _LINE_KEYS if key in table}),
+        member=Member(keys.id, build),
+        poll_s=protocol.poll_s if isinstance(protocol, Poller) else keys.poll_s,
+        averaged=keys.averaged,
+        update_s=keys.update_s,
+        low_voltage_v=keys.low_voltage_v,
+    )
+    return station, driver.place(options)

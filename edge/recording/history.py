@@ -1,0 +1,73 @@
+"""The last records as arrays, for the checks that need evidence over time."""
+
+from array import array
+from collections.abc import Mapping
+
+import numpy as np
+
+from edge.record import FIELDS, StationRecord
+from estimator.wind.checks import MEMORY_S, check
+from estimator.wind.series import MastSeries, Quantity, Sensor
+
+MOST_RECORDS = 1000  # half an hour of the shortest interval
+_STATISTICS: dict[Quantity, dict[str, str]] = {
+    "wind_speed": {"sd": "wind_speed_sd_ms", "maximum": "wind_speed_max_ms", "gust": "gust_ms"},
+    "wind_direction": {"sd": "wind_direction_sd_deg"},
+}
+_UNFIT = (":low_coverage", ":maintenance")
+
+
+class History:
+    """Consecutive records of one interval length. It starts afresh when time goes back or the interval changes."""
+
+    def __init__(self, elevation_m: float | None) -> None:
+        self._elevation_m = elevation_m
+        self._interval_s = 0
+        self._starts_s: list[int] = []
+        self._cells: dict[tuple[str, Quantity, str], array[float]] = {}
+        self._heights_m: dict[str, float] = {}
+
+    def add(self, start_s: int, interval_s: int, stations: Mapping[str, StationRecord]) -> None:
+        if interval_s != self._interval_s or (self._starts_s and start_s <= self._starts_s[-1]):
+            self._interval_s, self._starts_s, self._cells = interval_s, [], {}
+        row = {}
+        for name, station in stations.items():
+            self._heights_m[name] = station.height_m or 0.0
+            for quantity, field in FIELDS.items():
+                if getattr(station, field) is not None and not any(quantity + each in station.flags for each in _UNFIT):
+                    for statistic, source in {"mean": field, **_STATISTICS.get(quantity, {})}.items():
+                        row[name, quantity, statistic] = getattr(station, source)
+        for key in row.keys() - self._cells.keys():
+            self._cells[key] = array("d", [np.nan] * len(self._starts_s))
+        self._starts_s.append(start_s)
+        excess = max(0, len(self._starts_s) - min(MOST_RECORDS, MEMORY_S // interval_s + 3))
+        del self._starts_s[:excess]
+        for key, cells in self._cells.items():
+            cells.append(np.nan if row.get(key) is None else row[key])
+            del cells[:excess]
+
+    def newest_flags(self) -> dict[str, list[str]]:
+        """For each station, what the checks make of the last record."""
+        columns: dict[tuple[str, Quantity], dict[str, np.ndarray]] = {}
+        for (name, quantity, statistic), cells in sorted(self._cells.items()):
+            columns.setdefault((name, quantity), {})[statistic] = np.array(cells)
+        sensors = tuple(
+            Sensor(
+                name,
+                quantity,
+                self._heights_m[name],
+                each["mean"],
+                each.get("sd"),
+                each.get("maximum"),
+                each.get("gust"),
+            )
+            for (name, quantity), each in columns.items()
+        )
+        found: dict[str, list[str]] = {}
+        for sensor, reasons in check(
+            MastSeries(np.array(self._starts_s), self._interval_s, sensors, self._elevation_m)
+        ).items():
+            found.setdefault(sensor.station, []).extend(
+                f"{sensor.quantity}:{reason}" for reason, struck in reasons.items() if struck[-1]
+            )
+        return found

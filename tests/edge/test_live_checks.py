@@ -1,0 +1,78 @@
+"""Flags, alarms and maintenance in a running logger, on an injected clock."""
+
+import pytest
+
+from tests.support.masts import station
+from tests.support.rig import SetClock, gusty
+
+TWO = [station("top", 40), station("low", 20)]
+
+
+def flags(mast, name="top"):
+    return [record["stations"][name]["flags"] for record in mast.records()]
+
+
+@pytest.mark.parametrize(("air", "reason"), [({}, "stuck"), ({"temperature_c": -3.0}, "icing")])
+def test_a_stopped_cup_is_flagged_after_half_an_hour_across_a_restart_and_the_estimate_falls_back(rig, air, reason):
+    first = rig(TWO).run(1200, top=0.0, low=gusty(7, **air))
+    first.kill()
+    mast = rig(TWO, first.clock).run(620, top=0.0, low=gusty(7, **air))
+    assert flags(mast) == [["wind_speed:disagrees"], ["wind_speed:disagrees"], [f"wind_speed:{reason}"]]
+    record = mast.records()[-1]
+    assert record["stations"]["top"]["wind_speed_ms"] == 0
+    for estimate in (record["estimate"], mast.monitor.status()["estimate"]):
+        assert (estimate["reference_height_m"], estimate["shear_source"]) == (20, "roughness_class")
+    assert mast.alarms() == {("sensor_suspect", "top")}
+    assert mast.run(1200, top=gusty(8), low=gusty(7, **air)).alarms() == set()
+    assert [row["kind"] for row in mast.sql("SELECT kind FROM events WHERE message LIKE 'sensor_suspect%'")] == [
+        "alarm",
+        "alarm_cleared",
+    ]
+
+
+def test_short_intervals_need_the_same_half_hour(rig):
+    assert [bool(each) for each in flags(rig(storage={"interval_s": 10}).run(1810, top=9.0))] == [False] * 179 + [
+        True
+    ] * 2
+
+
+def test_a_value_out_of_range_is_kept_and_left_out_of_the_density(rig):
+    (record,) = rig(site={"elevation_m": 1800}).run(600, top=gusty(7, temperature_c=5, pressure_hpa=1013)).records()
+    assert (record["stations"]["top"]["pressure_hpa"], record["stations"]["top"]["flags"]) == (1013, ["pressure:range"])
+    assert record["estimate"]["air_density_source"] == "standard"
+
+
+@pytest.mark.parametrize(
+    ("volts", "keys", "alarm"),
+    [(11.2, {}, True), (12.4, {}, False), (5.1, {}, False), (22, {"low_voltage_v": 23}, True)],
+)
+def test_a_low_supply_is_an_alarm(rig, volts, keys, alarm):
+    mast = rig([station("top", 40, **keys)]).run(20, top=gusty(7, supply_voltage_v=volts))
+    assert mast.alarms() == ({("low_voltage", "top")} if alarm else set())
+
+
+def test_maintenance_flags_records_quiets_alarms_and_ends_by_itself(rig):
+    mast = rig(TWO).run(700, top=gusty(8), low=gusty(7))
+    mast.sampler.set_maintenance(600)
+    status = mast.run(300, top=gusty(8)).monitor.status()
+    assert (status["maintenance_until"], status["alarms"], status["estimate"]["power_kw"]) == (
+        "2026-03-01T12:21:40Z",
+        [],
+        None,
+    )
+    mast.run(1400, top=gusty(8), low=gusty(7))
+    assert flags(mast) == [[], ["wind_speed:maintenance"], ["wind_speed:maintenance"], []]
+    assert [record["estimate"]["energy_kwh"] is None for record in mast.records()] == [False, True, True, False]
+    assert [row["message"] for row in mast.sql("SELECT message FROM events WHERE kind = 'maintenance'")] == [
+        "on for 10 min",
+        "ended by itself",
+    ]
+
+
+@pytest.mark.parametrize(("time", "until"), [("12:20", "13:00"), ("09:00", "09:50"), ("18:00", None)])
+def test_maintenance_outlasts_a_reboot_but_no_wrong_clock_stretches_it(rig, time, until):
+    first = rig()
+    first.sampler.set_maintenance(3600)
+    first.run(600).kill()
+    mast = rig(clock=SetClock(f"2026-03-01T{time}Z", boot_id="b0000002"))
+    assert (mast.monitor.maintenance_until() or "")[11:16] == (until or "")

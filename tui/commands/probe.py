@@ -1,0 +1,69 @@
+"""mastlog probe"""
+
+import json
+import sys
+import threading
+
+import click
+
+from station.probing.probe import Probed, probe
+from tui.options import Number, json_option
+from tui.text import complain, printable, say, say_json, warn
+
+
+@click.command("probe")
+@click.argument("ports", nargs=-1, required=True, metavar="PORT...")
+@click.option("--height-m", type=Number(0, 500, min_open=True), help="The station's height, for the printed block.")
+@json_option
+def command(ports: tuple[str, ...], height_m: float | None, as_json: bool) -> None:
+    """Find each port's protocol and baud rate, and print a [[station]] block. Exits 1 if one is not found.
+
+    It takes up to a minute, and sends only requests that read. Stop the logger first.
+    """
+    complain(f"Probing {', '.join(ports)}; this takes up to a minute.")
+    found: dict[str, Probed] = {}
+    threads = [
+        threading.Thread(target=lambda port=port: found.update({port: probe(port)}), daemon=True) for port in set(ports)
+    ]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    results = [_result(found[port], number, height_m) for number, port in enumerate(dict.fromkeys(ports), 1)]
+    warnings = [f"{each.port}: {each.finding.to_do}" for each in found.values() if each.finding and each.finding.to_do]
+    if height_m is None and any(each.finding for each in found.values()):
+        warnings.append("height_m is a placeholder. Put in each station's true height.")
+    if as_json:
+        say_json({"ports": results, "warnings": warnings})
+    else:
+        for result in results:
+            if result["toml"]:
+                say(*str(result["toml"]).split("\n"))
+            else:
+                complain(f"{result['port']}: {result['problem']}")
+    warn(warnings)
+    sys.exit(0 if all(each.finding for each in found.values()) else 1)
+
+
+def _result(probed: Probed, number: int, height_m: float | None) -> dict[str, object]:
+    finding, line = probed.finding, probed.line
+    if finding is None or line is None:
+        return {"port": probed.port, "driver": None, "baud": None, "keys": {}, "toml": None, "problem": probed.problem}
+    own = {**({"parity": line.parity} if line.parity != "N" else {}), **finding.keys}
+    keys = {"driver": finding.driver, "port": probed.port, "baud": line.baud, **own}
+    lines = [
+        "[[station]]",
+        f'id = "station-{number}"',
+        f"height_m = {height_m:g}" if height_m else "height_m = 10  # put in the true height",
+        *(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in keys.items()),
+        *([f"# {printable(finding.to_do)}"] if finding.to_do else []),
+    ]
+    toml = "\n".join([*lines, ""])
+    return {
+        "port": probed.port,
+        "driver": finding.driver,
+        "baud": line.baud,
+        "keys": own,
+        "toml": toml,
+        "problem": None,
+    }
