@@ -44,11 +44,11 @@ mosquitto:
 	@touch $@
 
 .venv/installed: .venv/created $(SOURCES)
-	$(INSTALL) -e '.[demo]'
+	$(INSTALL) -e '.[demo,report]'
 	@touch $@
 
 .venv/installed-dev: .venv/created $(SOURCES)
-	$(INSTALL) -e '.[demo,dev]'
+	$(INSTALL) -e '.[demo,report,dev]'
 	@touch $@ .venv/installed
 
 .peers/installed: Makefile

@@ -12,7 +12,6 @@ from msgspec import Struct
 
 from edge.clock import Clock, next_dating
 from edge.config.model import Config, Mqtt, Station
-from edge.control import Document
 from edge.housekeeping import disk_of
 from edge.logger import refuse_unusable_database
 from edge.mqtt.connection import BrokerError, Connection
@@ -20,6 +19,7 @@ from edge.sampling.channel import Channel
 from edge.sampling.links import make_links
 from edge.status import read_status
 from edge.times import iso
+from estimator.documents import Document
 from estimator.errors import InputError
 from station.link import PortState
 from station.protocols.contract import Event, Unanswered

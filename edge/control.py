@@ -7,15 +7,14 @@ import socket
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 import msgspec
 
+from estimator.documents import Document
 from estimator.errors import InputError, NotRunningError
 
 log = logging.getLogger(__name__)
 
-Document = dict[str, Any]
 _MOST_REQUEST_BYTES = 1 << 18
 _TIMEOUT_S = 5.0
 _MOST_CLIENTS = 16

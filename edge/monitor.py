@@ -8,7 +8,6 @@ from edge.alarms import Alarms, Condition
 from edge.clock import Clock
 from edge.conditions import station_conditions
 from edge.config.model import Config
-from edge.control import Document
 from edge.housekeeping import Housekeeper, disk_of
 from edge.mqtt.outbox import Outbox
 from edge.mqtt.publisher import Publisher
@@ -22,6 +21,7 @@ from edge.status import heading
 from edge.store.repair import set_aside_files
 from edge.store.wal import LONG_READER, WAL_WARNING_BYTES, wal_bytes
 from edge.times import iso
+from estimator.documents import Document
 
 _STORAGE_PATIENCE_S = 3.0
 _LINK_PATIENCE_S = 600.0

@@ -5,9 +5,9 @@ from zoneinfo import ZoneInfo
 
 from msgspec import Struct
 
-from edge.config.model import Plant
 from edge.store.reader import StoreReader
 from edge.times import iso
+from estimator.wind.turbines import Plant
 
 _YEAR_H = 8760
 
@@ -40,6 +40,6 @@ def project(store: StoreReader, plant: Plant, today: tuple[str, str]) -> Project
         energy_today_kwh=None if today_kwh is None else round(today_kwh, 4),
         energy_total_kwh=round(sum(energy for energy, _ in totals.values()), 4) if totals else None,
         annual_mwh=None if mean_kw is None else round(mean_kw * _YEAR_H / 1000, 3),
-        capacity_factor=None if mean_kw is None else round(mean_kw / plant.rated_kw(), 4),
+        capacity_factor=None if mean_kw is None else round(mean_kw / plant.rated_kw, 4),
         basis_days=round(seconds / 86400, 6),
     )

@@ -1,11 +1,10 @@
 """A record and an event, as they are stored, exported and published."""
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-if TYPE_CHECKING:
-    from estimator.wind.series import Quantity
+from estimator.wind.quantities import FIELDS, WARNING_ONLY, Quantity
 
 SCHEMA = 1
 ClockState = Literal["synced", "unverified", "corrected", "imported"]
@@ -14,8 +13,6 @@ ClockState = Literal["synced", "unverified", "corrected", "imported"]
 Count = Annotated[int, Meta(ge=0, lt=2**53)]
 Number = Annotated[int, Meta(ge=1, lt=2**53)]
 Id = Annotated[str, Meta(pattern=r"\A[\w-]{1,64}\Z")]
-
-_WARNING_ONLY = ":disagrees"
 
 
 class StationRecord(Struct, kw_only=True):
@@ -36,23 +33,12 @@ class StationRecord(Struct, kw_only=True):
     supply_voltage_v: float | None = None
     flags: list[str] = []
 
-    def sound(self, quantity: "Quantity") -> float | None:
+    def sound(self, quantity: Quantity) -> float | None:
         """The quantity's mean, unless a flag keeps it out of estimates."""
-        if any(flag.startswith(f"{quantity}:") and not flag.endswith(_WARNING_ONLY) for flag in self.flags):
+        if any(flag.startswith(f"{quantity}:") and not flag.endswith(WARNING_ONLY) for flag in self.flags):
             return None
         value: float | None = getattr(self, FIELDS[quantity])
         return value
-
-
-FIELDS: "dict[Quantity, str]" = {
-    "wind_speed": "wind_speed_ms",
-    "wind_direction": "wind_direction_deg",
-    "temperature": "temperature_c",
-    "humidity": "humidity_pct",
-    "pressure": "pressure_hpa",
-    "supply_voltage": "supply_voltage_v",
-}
-"""Each quantity as flags name it, with its field in a sample and in a record."""
 
 
 class Estimate(Struct, kw_only=True):

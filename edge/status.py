@@ -6,7 +6,7 @@ from msgspec import to_builtins
 
 from edge.clock import Clock
 from edge.config.model import Config
-from edge.control import Document, ask
+from edge.control import ask
 from edge.housekeeping import disk_of
 from edge.mqtt.outbox import Outbox
 from edge.projection import Projection, local_day, project
@@ -14,6 +14,7 @@ from edge.record import SCHEMA, Estimate
 from edge.sampling.channel import Channel
 from edge.store.reader import open_reader
 from edge.times import iso
+from estimator.documents import Document
 from estimator.errors import InputError, NotRunningError
 
 HEALTHY, DEGRADED, NOT_RUNNING = 0, 1, 3

@@ -6,3 +6,4 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Floats = float | Array
 Mask = NDArray[np.bool_]
+Times = NDArray[np.int64]

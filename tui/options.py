@@ -19,6 +19,8 @@ config_option = click.option(
     help="The mast's config. Default: $MASTLOG_CONFIG, ./mast.toml, /etc/mastlog/mast.toml.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+output_option = click.option("-o", "--output", type=PATH, metavar="FILE", help="Default: standard output.")
+html_option = click.option("--html", type=PATH, metavar="FILE", help="Also write one self-contained page.")
 
 
 class Number(click.FloatRange):
@@ -44,3 +46,8 @@ def utc_time(_context: click.Context, _parameter: click.Parameter, text: str | N
 def refuse_backward_period(since: str | None, until: str | None) -> None:
     if since and until and since >= until:
         raise click.UsageError("--from must be earlier than --to, which is not included.")
+
+
+def refuse_json_without_file(as_json: bool, output: Path | None) -> None:
+    if as_json and output is None:
+        raise click.UsageError("--json reports on what was written to a file. Add -o FILE.")

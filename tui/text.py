@@ -35,6 +35,10 @@ def amount(value: float | None, decimals: int, unit: str = "") -> str:
     return "-" if value is None else f"{value:z,.{decimals}f} {unit}".rstrip()
 
 
+def percent(share: float | None, decimals: int = 0) -> str:
+    return amount(None if share is None else 100 * share, decimals, "%")
+
+
 def duration(seconds: float) -> str:
     for unit, length_s in (("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * length_s:

@@ -3,11 +3,12 @@
 import os
 from pathlib import Path
 
-from edge.config.model import Config, Mqtt, MqttKeys, Plant, Site, Storage, beside
+from edge.config.model import Config, Mqtt, MqttKeys, Site, Storage
 from edge.config.stations import read_stations
 from edge.mqtt.broker import Broker
 from estimator.errors import InputError
-from estimator.files.settings import read_table, read_toml, refuse_unknown_keys
+from estimator.files.plant import read_plant
+from estimator.files.settings import beside, read_table, read_toml, refuse_unknown_keys
 
 _SEARCHED = (Path("mast.toml"), Path("/etc/mastlog/mast.toml"))
 _SECTIONS = ("site", "storage", "station", "turbine", "mqtt")
@@ -37,7 +38,7 @@ def load_config(path: Path | None) -> Config:
         storage=storage,
         database=Path(os.path.realpath(beside(path, storage.database or f"{site.id}.db"))),
         stations=read_stations(document.get("station"), path),
-        plant=read_table(document.get("turbine", {}), Plant, f"{path}: [turbine]"),
+        plant=read_plant(document.get("turbine", {}), path),
         mqtt=_mqtt(document["mqtt"], path, f"{path}: [mqtt]") if "mqtt" in document else None,
     )
 

@@ -1,8 +1,6 @@
 """The sections of mast.toml, each with the checks that need no other section."""
 
 import dataclasses
-import math
-import os
 from pathlib import Path
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
@@ -11,8 +9,8 @@ from msgspec import Meta, Struct
 
 from edge.journal.entries import Setup
 from edge.mqtt.broker import Broker
-from estimator.files.settings import nearest
-from estimator.wind.turbines import TURBINES, Turbine
+from estimator.files.settings import Filled
+from estimator.wind.turbines import Plant
 from station.link import Member
 from station.protocols.contract import Line
 
@@ -20,12 +18,6 @@ SITE_ID_PATTERN = r"\A[A-Za-z0-9_-]{1,64}\Z"
 
 Height = Annotated[float, Meta(gt=0, le=500)]
 Bearing = Annotated[float, Meta(ge=-360, le=360)]
-Filled = Annotated[str, Meta(pattern=r"\A[^\x00-\x1f]{1,1000}\Z", description="text in quotes, on one line")]
-
-
-def beside(config_path: Path, name: str) -> Path:
-    """A path that a config names."""
-    return config_path.absolute().parent / os.path.expanduser(name)
 
 
 class Site(Struct, frozen=True):
@@ -80,52 +72,6 @@ class StationKeys(Struct, frozen=True):
     boom_deg: Annotated[float, Meta(ge=0, le=360)] | None = None
     pressure_height_m: Annotated[float, Meta(ge=0, le=500)] | None = None
     serial_number: Annotated[str, Meta(max_length=100, description="up to 100 characters in quotes")] | None = None
-
-
-class Plant(Struct, frozen=True):
-    """The `[turbine]` section. Parameters override the model's; without a model they describe a whole one."""
-
-    model: str | None = None
-    hub_height_m: Annotated[float, Meta(gt=0, le=300)] = 100.0  # the power law ends at the gradient height
-    count: Annotated[int, Meta(ge=1, le=10_000)] = 1
-    losses_pct: Annotated[float, Meta(ge=0, lt=100)] = 2.0
-    rated_power_kw: float | None = None
-    cut_in_ms: float | None = None
-    rated_speed_ms: float | None = None
-    cut_out_ms: float | None = None
-    swept_area_m2: float | None = None
-    efficiency: float | None = None
-
-    def __post_init__(self) -> None:
-        radius_m = math.sqrt(self.turbine().swept_area_m2 / math.pi)
-        if self.hub_height_m <= radius_m:
-            raise ValueError(
-                f"hub_height_m = {self.hub_height_m:g} puts the {radius_m:.0f} m blades into the ground. "
-                "Raise it, or choose a smaller turbine"
-            )
-
-    def turbine(self) -> Turbine:
-        names = [field.name for field in dataclasses.fields(Turbine)]
-        given = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
-        if self.model is None and set(given) - {"efficiency"}:
-            if missing := [name for name in names if name not in given and name != "efficiency"]:
-                raise ValueError(
-                    f"{', '.join(missing)} missing beside {', '.join(given)}. "
-                    "Add what is missing, or a model to take it from"
-                )
-            return Turbine(**given)
-        model = "vestas-v80" if self.model is None else self.model
-        if model not in TURBINES:
-            raise ValueError(f'model "{model}" is unknown. {nearest(model, TURBINES)}'.rstrip("."))
-        return dataclasses.replace(TURBINES[model], **given)
-
-    def rated_kw(self) -> float:
-        return self.count * self.turbine().rated_power_kw
-
-    def signature(self) -> str:
-        """Equal for two plants exactly when they make the same power from the same wind."""
-        figures = (self.count, self.hub_height_m, self.losses_pct, *dataclasses.astuple(self.turbine()))
-        return " ".join(f"{figure:g}" for figure in figures)
 
 
 class MqttKeys(Struct, frozen=True):

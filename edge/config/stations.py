@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from edge.config.model import Station, StationKeys, beside
+from edge.config.model import Station, StationKeys
 from edge.journal.entries import Setup
 from estimator.errors import InputError
-from estimator.files.settings import nearest, read_table, refuse_unknown_keys
+from estimator.files.settings import beside, nearest, read_table, refuse_unknown_keys
 from station.drivers import DRIVERS, load_driver
 from station.link import Member
 from station.port import url_problem

@@ -1,30 +1,26 @@
-"""The export formats by name, and what all exports share."""
+"""The export formats by name."""
 
-from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import TextIO
 
-from edge.exports.tables import write_csv, write_jsonl
-from edge.store.reader import END_OF_TIME, StoreReader, open_reader
+from edge.exports.tables import Exported, Selection
+from edge.store.reader import END_OF_TIME, open_reader
 
-FORMATS: dict[str, Callable[[StoreReader, str, str, TextIO], int]] = {"csv": write_csv, "jsonl": write_jsonl}
-
-
-class Exported(NamedTuple):
-    rows: int
-    warnings: list[str]
+# Each is `write_<name>` of its module, which loads when used: only the descriptions need numpy.
+FORMATS = {
+    "csv": "tables",
+    "jsonl": "tables",
+    "toa5": "tables",
+    "windographer": "tables",
+    "tab": "descriptions",
+    "task43": "descriptions",
+}
 
 
 def export(database: Path, format_name: str, since: str | None, until: str | None, output: TextIO) -> Exported:
-    """Stream the records that start in [since, until)."""
-    since, until = since or "", until or END_OF_TIME
+    """Write the records that start in [since, until)."""
+    write = getattr(import_module(f"edge.exports.{FORMATS[format_name]}"), f"write_{format_name}")
     with open_reader(database) as store:
-        rows = FORMATS[format_name](store, since, until, output)
-        repeats = 0 if format_name == "jsonl" else store.repeated_starts(since, until)
-    warnings = [] if rows else [f"{database} has no records in this period."]
-    if repeats:
-        warnings.append(
-            f"{repeats} record(s) repeat another's start and were left out in favour of the better clock, "
-            "then the earlier. --format jsonl has them all."
-        )
-    return Exported(rows, warnings)
+        rows, warnings = write(Selection(store, database, since or "", until or END_OF_TIME), output)
+    return Exported(rows, warnings if rows else [*warnings, f"{database} has no records in this period."])

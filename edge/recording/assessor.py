@@ -5,13 +5,15 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from edge.config.model import Plant, Site
+from edge.config.model import Site
 from edge.journal.entries import Setup
-from edge.record import FIELDS, Estimate, Record, StationRecord
+from edge.record import Estimate, Record, StationRecord
 from edge.recording.estimating import FITS_NEEDED, RECENT_FITS, estimate
 from edge.recording.history import History
 from edge.times import seconds
+from estimator.wind.quantities import FIELDS
 from estimator.wind.shelter import sheltered
+from estimator.wind.turbines import Plant
 
 _LASTING = (":stuck", ":icing")
 

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from edge.journal.entries import Setup
-from edge.record import FIELDS, StationRecord
+from edge.record import StationRecord
 from estimator.arrays import Array
+from estimator.wind.quantities import FIELDS
 from estimator.wind.statistics import coverage, direction_statistics, gust_ms
 
 DECIMALS = 5

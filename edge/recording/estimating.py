@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from statistics import median
 from typing import Literal, NamedTuple
 
-from edge.config.model import Plant, Site
+from edge.config.model import Site
 from edge.journal.entries import Setup
 from edge.record import Estimate, StationRecord
 from estimator.wind.air import density_at_height_kgm3
 from estimator.wind.power import power_density_wm2, turbine_power_kw
-from estimator.wind.series import Quantity
+from estimator.wind.quantities import Quantity
 from estimator.wind.shear import (
     DISTINCT_HEIGHT_RATIO,
     FIT_ABOVE_MS,
@@ -17,6 +17,7 @@ from estimator.wind.shear import (
     height_coefficient,
     shear_exponent,
 )
+from estimator.wind.turbines import Plant
 
 RECENT_FITS = 144
 FITS_NEEDED = 3
@@ -59,12 +60,12 @@ def estimate(
     winds = sound("wind_speed")
     if not winds:
         return result
-    reference, turbine = winds[0], plant.turbine()
+    reference = winds[0]
     alpha, result.shear_source = _shear(winds, recent_alphas, site)
     kh = float(height_coefficient(plant.hub_height_m, reference.height_m, alpha))
     hub_speed_ms = kh * reference.value
     wind_wm2 = float(power_density_wm2(hub_speed_ms, density))
-    power_kw = plant.count * float(turbine_power_kw(turbine, hub_speed_ms, density)) * (1 - plant.losses_pct / 100)
+    power_kw = plant.count * plant.net_share * float(turbine_power_kw(plant.turbine, hub_speed_ms, density))
     result.shear_alpha = round(alpha, 4)
     result.reference_height_m = reference.height_m
     result.kh = round(kh, 4)
@@ -75,7 +76,7 @@ def estimate(
     }
     result.hub_speed_ms = round(hub_speed_ms, 4)
     result.power_density_wm2 = round(wind_wm2, 3)
-    result.electrical_power_density_wm2 = round(turbine.efficiency * wind_wm2, 3)
+    result.electrical_power_density_wm2 = round(plant.efficiency * wind_wm2, 3)
     result.power_kw = round(power_kw, 4)
     result.energy_kwh = round(power_kw * span_s / 3600, 6)
     return result

@@ -5,15 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from edge.record import FIELDS, StationRecord
+from edge.record import StationRecord
 from estimator.wind.checks import MEMORY_S, check
-from estimator.wind.series import MastSeries, Quantity, Sensor
+from estimator.wind.quantities import FIELDS, STATISTICS, Quantity
+from estimator.wind.series import MastSeries, Sensor
 
 MOST_RECORDS = 1000  # half an hour of the shortest interval
-_STATISTICS: dict[Quantity, dict[str, str]] = {
-    "wind_speed": {"sd": "wind_speed_sd_ms", "maximum": "wind_speed_max_ms", "gust": "gust_ms"},
-    "wind_direction": {"sd": "wind_direction_sd_deg"},
-}
 _UNFIT = (":low_coverage", ":maintenance")
 
 
@@ -35,7 +32,7 @@ class History:
             self._heights_m[name] = station.height_m or 0.0
             for quantity, field in FIELDS.items():
                 if getattr(station, field) is not None and not any(quantity + each in station.flags for each in _UNFIT):
-                    for statistic, source in {"mean": field, **_STATISTICS.get(quantity, {})}.items():
+                    for statistic, source in {"mean": field, **STATISTICS.get(quantity, {})}.items():
                         row[name, quantity, statistic] = getattr(station, source)
         for key in row.keys() - self._cells.keys():
             self._cells[key] = array("d", [np.nan] * len(self._starts_s))

@@ -25,6 +25,7 @@ from edge.recording.intervals import Interval, Intervals
 from edge.store.writer import Origin, StoreWriter
 from edge.times import iso, seconds
 from estimator.wind.checks import MEMORY_S
+from estimator.wind.place import Place
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +40,10 @@ class Recorder:
     def __init__(self, config: Config, store: StoreWriter, assessor: Assessor, outbox: Outbox) -> None:
         self._config, self._store, self._assessor, self._outbox = config, store, assessor, outbox
         self._folder = journal_folder(config.database)
+        site = structs.asdict(config.site)
+        store.remember(
+            "place", Place(**{key: site[key] for key in site if key != "id"} | {"name": site["name"] or site["id"]})
+        )
         assessor.recall(store.recent_alphas(RECENT_FITS), store.last_records(MOST_RECORDS, MEMORY_S))
         self._seek(store.setting("cursor", Cursor) or Cursor())
 

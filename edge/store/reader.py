@@ -14,6 +14,7 @@ from edge.record import Estimate, EventRow, Record, StationRecord
 from edge.store.format import STATIONS_PER_RECORD, checked_version, is_corruption
 from edge.times import iso, seconds
 from estimator.errors import InputError
+from estimator.wind.place import Place
 
 Stream = Literal["record", "event"]
 Value = TypeVar("Value")
@@ -39,6 +40,13 @@ class StoreReader:
     def setting(self, key: str, kind: type[Value]) -> Value | None:
         rows = self.query("SELECT value FROM _setting WHERE key = ?", key)
         return msgspec.json.decode(rows[0][0], type=kind) if rows else None
+
+    def site(self) -> str:
+        """The id of the site; empty for a new database that no logger has claimed."""
+        return self.setting("site", str) or "".join(site for (site,) in self.query("SELECT site FROM _record LIMIT 1"))
+
+    def place(self) -> Place:
+        return self.setting("place", Place) or Place(name=self.site())
 
     def newest(self, stream: Stream, log_id: str | None = None) -> int:
         """The highest `seq` or event id of a log, by default this database's own; 0 if there is none."""

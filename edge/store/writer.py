@@ -4,7 +4,7 @@ import contextlib
 import os
 import secrets
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,8 +40,9 @@ class Origin(NamedTuple):
 class StoreWriter(StoreReader):
     """Hold the database's lock while this is open. Any method can raise sqlite3.Error, and then changes nothing."""
 
-    def __init__(self, path: Path, site: str) -> None:
-        self._path, self._site = path, site
+    def __init__(self, path: Path, site: str | None) -> None:
+        """With a `site`, the database is claimed for it."""
+        self._path, self._site = path, site or ""
         connection = sqlite3.connect(path, timeout=_BUSY_S, check_same_thread=False)
         try:
             checked_version(connection, path)
@@ -61,10 +62,12 @@ class StoreWriter(StoreReader):
             connection.close()
             raise
 
-    def _claim(self, site: str) -> None:
+    def _claim(self, site: str | None) -> None:
         if not self.log_id:
             self.begin_new_log()
-        refuse_other_site(self, self._path, site)
+        if site:
+            refuse_other_site(self, self._path, site)
+            self.remember("site", site)
 
     def moved(self) -> bool:
         """Whether the file has been deleted or renamed, so that what is written now would not be found."""
@@ -76,7 +79,6 @@ class StoreWriter(StoreReader):
         with self.transaction():
             self._db.execute("DELETE FROM _setting WHERE key IN ('sent', 'cursor', 'copy')")
             self.remember("log_id", log_id)
-            self.remember("site", self._site)
         self.log_id = log_id
 
     def close(self) -> None:
@@ -99,9 +101,14 @@ class StoreWriter(StoreReader):
 
     def remember(self, key: str, value: object) -> None:
         self._db.execute(
-            "INSERT INTO _setting VALUES (?, ?) ON CONFLICT (key) DO UPDATE SET value = excluded.value",
+            "INSERT INTO _setting VALUES (?, ?) ON CONFLICT (key) DO UPDATE SET value = excluded.value "
+            "WHERE value != excluded.value",
             (key, msgspec.json.encode(value).decode()),
         )
+
+    def insert_many(self, sql: str, rows: Iterable[Sequence[object]]) -> None:
+        """For bulk work inside a transaction."""
+        self._connection.executemany(sql, rows)
 
     def origins(self, boot_id: str, from_ms: int, to_ms: int) -> list[tuple[int, Origin]]:
         """The `seq` and origin of each standing record with samples in a stretch of one boot."""

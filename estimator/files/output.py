@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TextIO
 
@@ -21,7 +21,7 @@ def output_file(path: Path) -> Iterator[TextIO]:
                 yield stream
             return
         real = Path(os.path.realpath(path))
-        if real.name.endswith(_SIDE_FILES) or _starts_as_database(real):
+        if real.name.endswith(_SIDE_FILES) or is_database(real):
             raise InputError(f"{path}: this is a database, which the output would destroy. Name another file.")
         partial = real.with_name(f".{real.name}.{os.getpid()}.partial")
         try:
@@ -36,8 +36,14 @@ def output_file(path: Path) -> Iterator[TextIO]:
         raise InputError(f"{path}: cannot write it: {error.strerror}. Choose another place.") from None
 
 
-def _starts_as_database(path: Path) -> bool:
-    if not path.exists():
-        return False
-    with path.open("rb") as file:
-        return file.read(len(_SQLITE_MARK)) == _SQLITE_MARK
+def is_database(path: Path) -> bool:
+    with contextlib.suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(len(_SQLITE_MARK)) == _SQLITE_MARK
+    return False
+
+
+def refuse_overwriting(output: Path | None, inputs: Iterable[Path | None]) -> None:
+    if output and any(each and os.path.realpath(each) == os.path.realpath(output) for each in inputs):
+        raise InputError(f"{output}: this is one of the inputs, which the output would destroy. Name another file.")

@@ -2,11 +2,12 @@
 
 import difflib
 import json
+import os
 import re
 import tomllib
 from collections.abc import Collection, Iterable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import msgspec
 from msgspec import inspect
@@ -15,6 +16,8 @@ from estimator.errors import InputError
 from estimator.files.text import read_text
 
 Settings = TypeVar("Settings", bound=msgspec.Struct)
+
+Filled = Annotated[str, msgspec.Meta(pattern=r"\A[^\x00-\x1f]{1,1000}\Z", description="text in quotes, on one line")]
 
 _SYNTAX_HINTS = (
     (r"[\u201c\u201d\u201e\u2018\u2019]", 'Use straight quotes (").'),
@@ -43,6 +46,11 @@ def read_toml(path: Path) -> dict[str, Any]:
             'Write each key once, as key = "text" or key = 12.5 without a unit.',
         )
         raise InputError(f"{path}: not valid TOML: {error}. {hint}") from None
+
+
+def beside(settings_path: Path, name: str) -> Path:
+    """A path that a settings file names."""
+    return settings_path.absolute().parent / os.path.expanduser(name)
 
 
 def nearest(word: str, known: Iterable[str]) -> str:

@@ -13,7 +13,12 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, most_bytes: int = 1 << 20) -> str:
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark of UTF-16 or UTF-32 declares."""
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None)
+
+
+def read_text(path: Path, most_bytes: int = 1 << 20, errors: str = "strict") -> str:
     """The text of a small file in UTF-8, or in any Unicode form with a byte-order mark, with LF line ends."""
     try:
         with path.open("rb") as file:
@@ -22,9 +27,9 @@ def read_text(path: Path, most_bytes: int = 1 << 20) -> str:
         raise InputError(f"{path}: cannot read it: {error.strerror}. Check the name and its permissions.") from None
     if len(data) > most_bytes:
         raise InputError(f"{path}: larger than {most_bytes >> 10} kB. Check that this is the right file.")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    encoding = marked_encoding(data) or "utf-8-sig"
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, errors)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}: line {line} is not UTF-8 text. Save the file as UTF-8.") from None

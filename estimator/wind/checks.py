@@ -6,13 +6,13 @@ import numpy as np
 
 from estimator.arrays import Array, Mask
 from estimator.wind.air import standard_pressure_hpa
-from estimator.wind.series import MastSeries, Quantity, Sensor
+from estimator.wind.quantities import WARNING_ONLY, Quantity
+from estimator.wind.series import MastSeries, Sensor
 from estimator.wind.shear import DISTINCT_HEIGHT_RATIO
 
 Flags = dict[Sensor, dict[str, Mask]]
 """For each sensor and reason, the records that it strikes."""
 
-WARNING_ONLY = "disagrees"
 EVIDENCE_S = 1800
 MEMORY_S = 86400
 """No check looks further back than this."""
@@ -63,11 +63,8 @@ def check(mast: MastSeries) -> Flags:
 
 def sound_means(sensor: Sensor, flags: Flags) -> Array:
     """Its means, with NaN wherever a flag keeps them out."""
-    means = sensor.mean.copy()
-    for reason, struck in flags[sensor].items():
-        if reason != WARNING_ONLY:
-            means[struck] = np.nan
-    return means
+    kept_out = [struck for reason, struck in flags[sensor].items() if reason != WARNING_ONLY]
+    return np.where(np.any(kept_out, axis=0), np.nan, sensor.mean) if kept_out else sensor.mean
 
 
 _Findings = Iterator[tuple[Sensor, str, Mask]]

@@ -1,19 +1,21 @@
-"""A mast's records as arrays: one series for each sensor, on a shared time axis."""
+"""A mast's records as arrays on a shared time axis: by station as they are stored, and by sensor as they are used."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
-from estimator.arrays import Array
-
-Quantity = Literal["wind_speed", "wind_direction", "temperature", "humidity", "pressure", "supply_voltage"]
+from estimator.arrays import Array, Mask, Times
+from estimator.wind.place import Place
+from estimator.wind.quantities import FIELDS, STATISTICS, Quantity
 
 
 @dataclass(frozen=True, eq=False)
 class Sensor:
-    """One quantity of one station. NaN is missing; the statistics are None where the source has none."""
+    """One quantity of one station. NaN is missing; the statistics are None where the source has none.
+
+    A height of 0 was not stated. `flags` are those that came with the data, by reason.
+    """
 
     station: str
     quantity: Quantity
@@ -23,13 +25,14 @@ class Sensor:
     maximum: Array | None = None
     gust: Array | None = None
     boom_deg: float | None = None
+    flags: dict[str, Mask] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
 class MastSeries:
     """`starts_s` rises. Intervals without any record are simply absent."""
 
-    starts_s: NDArray[np.int64]
+    starts_s: Times
     interval_s: int
     sensors: tuple[Sensor, ...]
     elevation_m: float | None = None
@@ -37,3 +40,98 @@ class MastSeries:
     def of(self, quantity: Quantity) -> list[Sensor]:
         """Highest first."""
         return sorted((each for each in self.sensors if each.quantity == quantity), key=lambda each: -each.height_m)
+
+
+@dataclass
+class StationColumns:
+    """Values by the field names of a record, and flags by QUANTITY:REASON."""
+
+    values: dict[str, Array] = field(default_factory=dict)
+    flags: dict[str, Mask] = field(default_factory=dict)
+    boom_deg: float | None = None
+    pressure_height_m: float | None = None
+
+    def set_flags(self, texts: Sequence[str]) -> None:
+        """From each record's flags, separated by spaces."""
+        for row, text in enumerate(texts):
+            for flag in text.split():
+                if flag.partition(":")[0] in FIELDS:
+                    if flag not in self.flags:
+                        self.flags[flag] = np.zeros(len(texts), dtype=bool)
+                    self.flags[flag][row] = True
+
+
+@dataclass
+class MastTable:
+    starts_s: Times
+    interval_s: int
+    stations: dict[str, StationColumns]
+    place: Place = field(default_factory=Place)
+
+    def series(self) -> MastSeries:
+        sensors = (sensor for name, columns in self.stations.items() for sensor in _sensors(name, columns))
+        return MastSeries(self.starts_s, self.interval_s, tuple(sensors), self.place.elevation_m)
+
+
+def _sensors(name: str, columns: StationColumns) -> Iterator[Sensor]:
+    """A station that was moved becomes one for each height; the height with most records keeps the plain name."""
+    heights_m = np.nan_to_num(columns.values.get("height_m", np.zeros(1)))
+    distinct, counts = np.unique(heights_m[heights_m > 0], return_counts=True)
+    for rank, height_m in enumerate(distinct[np.argsort(-counts, kind="stable")].tolist() or [0.0]):
+        values = columns.values
+        if len(distinct) > 1:
+            values = {key: np.where(heights_m == height_m, each, np.nan) for key, each in values.items()}
+        for quantity, key in FIELDS.items():
+            if key in values and not np.isnan(values[key]).all():
+                statistics = {each: values.get(source) for each, source in STATISTICS.get(quantity, {}).items()}
+                lower_m = columns.pressure_height_m if quantity == "pressure" else None
+                yield Sensor(
+                    f"{name}@{height_m:g}m" if rank else name,
+                    quantity,
+                    height_m if lower_m is None else lower_m,
+                    values[key],
+                    statistics.get("sd"),
+                    statistics.get("maximum"),
+                    statistics.get("gust"),
+                    columns.boom_deg,
+                    {
+                        flag.partition(":")[2]: rows
+                        for flag, rows in columns.flags.items()
+                        if flag.startswith(f"{quantity}:")
+                    },
+                )
+
+
+def merged(slots: Times, values: Array, length: int) -> tuple[Array, int]:
+    """Values put into their slots, of which the first filled one wins; and how many later ones differed."""
+    result, filled = np.full(length, np.nan), ~np.isnan(values)
+    result[slots[filled][::-1]] = values[filled][::-1]
+    return result, int(np.count_nonzero(result[slots[filled]] != values[filled]))
+
+
+def joined(tables: Sequence[MastTable], interval_s: int) -> tuple[MastTable, int, int]:
+    """One table in order of time, the number of rows that repeated a time, and of their values that differed."""
+    if len(tables) == 1 and (np.diff(tables[0].starts_s) > 0).all():
+        return MastTable(tables[0].starts_s, interval_s, tables[0].stations, tables[0].place), 0, 0
+    starts_s = np.unique(np.concatenate([table.starts_s for table in tables]))
+    slots = [np.searchsorted(starts_s, table.starts_s) for table in tables]
+    spellings: dict[str, str] = {}
+    parts: dict[str, list[tuple[Times, StationColumns]]] = {}
+    for table, places in zip(tables, slots, strict=True):
+        for name, columns in table.stations.items():
+            parts.setdefault(spellings.setdefault(name.casefold(), name), []).append((places, columns))
+    stations, repeated, differing = {}, 0, 0
+    for name, pieces in parts.items():
+        station = stations[name] = StationColumns({}, {}, pieces[0][1].boom_deg, pieces[0][1].pressure_height_m)
+        all_places = np.concatenate([places for places, _ in pieces])
+        repeated = max(repeated, len(all_places) - len(np.unique(all_places)))
+        for key in dict.fromkeys(key for _, columns in pieces for key in columns.values):
+            values = np.concatenate(
+                [columns.values.get(key, np.full(len(places), np.nan)) for places, columns in pieces]
+            )
+            station.values[key], count = merged(all_places, values, len(starts_s))
+            differing += count
+        for places, columns in pieces:
+            for flag, rows in columns.flags.items():
+                station.flags.setdefault(flag, np.zeros(len(starts_s), dtype=bool))[places[rows]] = True
+    return MastTable(starts_s, interval_s, stations, tables[0].place), repeated, differing

@@ -3,8 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from edge.config.file import load_config
-from edge.config.model import MqttKeys, Plant, Site, StationKeys, Storage
+from edge.config.model import MqttKeys, Site, StationKeys, Storage
 from estimator.errors import InputError
+from estimator.files.plant import PlantKeys
 from station.drivers import DRIVERS, load_driver
 from station.protocols.modbus import Register
 from tests.support.masts import station, write_config
@@ -147,5 +148,13 @@ def test_stations_that_cannot_share_a_port_are_refused(tmp_path, first, second, 
 
 def test_every_key_is_documented():
     manual = (ROOT / "docs/configuration.md").read_text() + (ROOT / "docs/stations.md").read_text()
-    tables = [Site, Storage, StationKeys, Plant, MqttKeys, Register, *(load_driver(name).options for name in DRIVERS)]
+    tables = [
+        Site,
+        Storage,
+        StationKeys,
+        PlantKeys,
+        MqttKeys,
+        Register,
+        *(load_driver(name).options for name in DRIVERS),
+    ]
     assert [key for table in tables for key in table.__struct_fields__ if f"`{key}`" not in manual] == []

@@ -9,7 +9,7 @@ import click
 from edge.exports.formats import FORMATS, export
 from edge.exports.samples import export_samples
 from estimator.files.output import output_file
-from tui.options import PATH, json_option, refuse_backward_period, utc_time
+from tui.options import PATH, json_option, output_option, refuse_backward_period, refuse_json_without_file, utc_time
 from tui.text import complain, say_json, warn
 
 
@@ -18,7 +18,7 @@ from tui.text import complain, say_json, warn
 @click.option("--format", "format_name", type=click.Choice(list(FORMATS)), default="csv", show_default=True)
 @click.option("--from", "since", callback=utc_time, metavar="TIME", help="The first start; UTC unless it says.")
 @click.option("--to", "until", callback=utc_time, metavar="TIME", help="The first start to leave out.")
-@click.option("-o", "--output", type=PATH, metavar="FILE", help="Default: standard output.")
+@output_option
 @click.option("--samples", is_flag=True, help="The journal's raw samples in place of records, as csv or jsonl.")
 @json_option
 def command(
@@ -32,10 +32,9 @@ def command(
 ) -> None:
     """Write a database's records for other programs. The logger may go on running."""
     refuse_backward_period(since, until)
+    refuse_json_without_file(as_json, output)
     write = partial(export_samples if samples else export, database, format_name, since, until)
     if output is None:
-        if as_json:
-            raise click.UsageError("--json reports on an export to a file. Add -o FILE, or use --format jsonl.")
         sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
         exported = write(sys.stdout)
         sys.stdout.flush()

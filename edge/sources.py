@@ -1,0 +1,39 @@
+"""Wind data from whatever the user names: databases, logger files, or both."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from edge.store.reader import open_reader
+from edge.store.tables import read_table
+from estimator.errors import InputError
+from estimator.files.mast import Read, Reading, join_reads, read_mast_files
+from estimator.files.output import is_database
+from estimator.files.timed import Dating
+from estimator.wind.checks import sound_means
+from estimator.wind.long_term import Speeds
+from estimator.wind.screening import screen
+from estimator.wind.series import MastSeries
+
+
+def read_sources(paths: Sequence[Path], reading: Reading) -> Read:
+    """Where they overlap, a database's values come first."""
+    databases = [path for path in paths if is_database(path)]
+    files = [path for path in paths if path not in databases]
+    if reading.columns and not files:
+        raise InputError("--column is for logger files. To leave a database's station out, use --exclude.")
+    reads = []
+    for path in databases:
+        with open_reader(path) as store:
+            reads.append(read_table(store, path))
+    return join_reads([*reads, *([read_mast_files(files, reading)] if files else [])])
+
+
+def read_reference(path: Path, dating: Dating) -> tuple[Speeds, list[str]]:
+    """The highest wind speed of a long series, which needs no height, and warnings."""
+    read = read_sources([path], Reading(dating=Dating(order=dating.order), need_heights=False))
+    mast = read.table.series()
+    if not mast.of("wind_speed"):
+        raise InputError(f"{path}: its wind speeds are all missing. Check the file.")
+    cup = mast.of("wind_speed")[0]
+    sound = sound_means(cup, screen(MastSeries(mast.starts_s, mast.interval_s, (cup,)), (), checks=True))
+    return Speeds(mast.starts_s, mast.interval_s, sound), read.warnings

@@ -1,0 +1,262 @@
+"""The wind report's document: every figure, by the names of `mastlog report --json`."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from estimator.arrays import Array
+from estimator.documents import Document, plain
+from estimator.wind import calendar
+from estimator.wind.calendar import EPOCH, YEAR_H, group_means, mean
+from estimator.wind.campaign import Campaign, Hub
+from estimator.wind.cautions import cautions
+from estimator.wind.distributions import (
+    IEC_CATEGORIES,
+    SECTORS,
+    fit_weibull,
+    frequency_table,
+    sector_numbers,
+    turbulence_at,
+    turbulence_limit,
+)
+from estimator.wind.long_term import Speeds
+from estimator.wind.power import power_density_wm2
+from estimator.wind.profile import Level, shear_by
+from estimator.wind.series import Sensor
+from estimator.wind.shear import FIT_ABOVE_MS, height_coefficient
+from estimator.wind.turbines import Plant, PowerCurve
+from estimator.wind.uncertainty import energy_pct, exceeded
+from estimator.wind.yields import Yield, estimate_yield
+
+ROSE_EDGES_MS = (4.0, 8.0, 12.0, 16.0, 1000.0)
+_LISTED = 20
+_FEWEST_IN_A_BIN = 10
+
+
+def assess(
+    campaign: Campaign, plants: Sequence[Plant], reference: Speeds | None = None, horizon_years: int = 10
+) -> Document:
+    """The first plant is the one reported in full; all are compared."""
+    yields = [estimate_yield(campaign, plant, reference, horizon_years) for plant in plants]
+    main, mast = yields[0], campaign.mast
+    top, long_term = main.hub.reference, main.long_term
+    possible = int(mast.starts_s[-1] - mast.starts_s[0]) // mast.interval_s + 1
+    barometers = campaign.usable("pressure")
+    document = {
+        "period": {
+            "first": _iso(mast.starts_s[0]),
+            "last": _iso(mast.starts_s[-1]),
+            "interval_s": mast.interval_s,
+            "records": len(mast.starts_s),
+            "coverage": np.count_nonzero(~np.isnan(main.hub.speeds_ms)) / possible,
+            "timezone": str(campaign.zone),
+        },
+        "stations": _stations(campaign, possible),
+        "quality": {"checked": campaign.checks, "flags": _flags(campaign)},
+        **_by_calendar(campaign, top),
+        "tower_shadow": [_shadow(campaign, level) for level in campaign.levels if len(level.cups) > 1],
+        "shear": _shear(campaign),
+        "sensor_air_density_kgm3": mean(campaign.densities_kgm3(barometers[-1].height_m))
+        if campaign.air_is_measured
+        else None,
+        **_distributions(campaign, top),
+        "turbulence": _turbulence(campaign, top),
+        "hub": _hub(campaign, main.hub),
+        "energy": {
+            **_energy(main),
+            "horizon_years": horizon_years,
+            "sensitivity": main.sensitivity,
+            "uncertainties": _terms(main),
+        },
+        "long_term": long_term and {**long_term._asdict(), "height_m": top.height_m, "speed_factor": main.speed_factor},
+        "comparison": [
+            {"hub_height_m": each.hub.height_m, "mean_speed_ms": mean(each.hub.speeds_ms), **_energy(each)}
+            for each in yields
+        ],
+    }
+    result: Document = plain(document)
+    return {**result, "warnings": cautions(campaign, yields, result, has_reference=reference is not None)}
+
+
+def _iso(time_s: Any) -> str:
+    return f"{EPOCH + timedelta(seconds=int(time_s)):%Y-%m-%dT%H:%M:%SZ}"
+
+
+def _stations(campaign: Campaign, possible: int) -> Document:
+    """Each by its first quantity, which is wind speed if it has that."""
+    firsts: dict[str, Sensor] = {}
+    for sensor in campaign.mast.sensors:
+        firsts.setdefault(sensor.station, sensor)
+    stations = {}
+    for name, sensor in firsts.items():
+        values, months = campaign.sound[sensor], campaign.months % 12
+        valid = np.count_nonzero(~np.isnan(values))
+        speeds = values if sensor.quantity == "wind_speed" else np.full(len(values), np.nan)
+        weibull, ti15 = fit_weibull(speeds), None if sensor.sd is None else turbulence_at(15, speeds, sensor.sd)
+        stations[name] = {
+            "quantity": sensor.quantity,
+            "height_m": sensor.height_m or None,
+            "valid": valid,
+            "coverage": valid / possible,
+            "mean_speed_ms": mean(speeds),
+            "mean_of_monthly_means_ms": calendar.mean_of_monthly_means(months, speeds),
+            "seasonal_mean_ms": calendar.seasonal_mean(months, speeds, campaign.mast.interval_s),
+            "weibull_k": weibull and weibull.k,
+            "weibull_c_ms": weibull and weibull.c_ms,
+            "ti15_mean": ti15 and ti15.mean,
+            "ti15_p90": ti15 and ti15.p90,
+        }
+    return stations
+
+
+def _flags(campaign: Campaign) -> list[Document]:
+    starts_s, interval_s, listed = campaign.mast.starts_s, campaign.mast.interval_s, []
+    for sensor, reasons in campaign.flags.items():
+        for reason, struck in reasons.items():
+            edges = np.flatnonzero(np.diff(struck, prepend=False, append=False)).reshape(-1, 2)
+            periods = [
+                {"from": _iso(starts_s[first]), "to": _iso(starts_s[after - 1] + interval_s)} for first, after in edges
+            ]
+            entry = {"station": sensor.station, "quantity": sensor.quantity, "reason": reason}
+            listed.append({**entry, "records": np.count_nonzero(struck), "periods": periods})
+    return listed
+
+
+def _by_calendar(campaign: Campaign, top: Level) -> Document:
+    mast, speeds, months = campaign.mast, top.speeds_ms, campaign.months
+    span = np.arange(months.min(), months.max() + 1)
+    means, counts = group_means(months - span[0], speeds, len(span))
+    shares = np.minimum(1, counts * mast.interval_s / calendar.month_lengths_s(span))
+    gaps = calendar.gaps(mast.starts_s, mast.interval_s)
+    return {
+        "reference_height_m": top.height_m,
+        "months": [
+            {"month": str(month), "coverage": share, "mean_speed_ms": mean_ms}
+            for month, share, mean_ms in zip(span.astype("datetime64[M]"), shares, means, strict=True)
+        ],
+        "gaps": {
+            "count": len(gaps),
+            "records": sum(gap.records for gap in gaps),
+            "longest": [
+                {
+                    "from": _iso(gap.start_s),
+                    "to": _iso(gap.start_s + gap.records * mast.interval_s),
+                    "records": gap.records,
+                }
+                for gap in sorted(gaps, key=lambda each: -each.records)[:_LISTED]
+            ],
+        },
+        "monthly_profile_ms": group_means(months % 12, speeds, 12)[0],
+        "daily_profile_ms": group_means(campaign.local_s // 3600 % 24, speeds, 24)[0],
+    }
+
+
+def _shadow(campaign: Campaign, level: Level) -> Document:
+    first, second = (campaign.sound[cup] for cup in level.cups[:2])
+    brisk = (first > FIT_ABOVE_MS) & (second > FIT_ABOVE_MS)
+    sectors = sector_numbers(campaign.directions_deg[brisk])
+    firsts, seconds = (group_means(sectors, each[brisk], SECTORS + 1)[0][:SECTORS] for each in (first, second))
+    return {
+        "height_m": level.height_m,
+        "stations": [cup.station for cup in level.cups],
+        "booms_deg": [cup.boom_deg for cup in level.cups],
+        "ratio_by_sector": firsts / seconds,
+        "mean_speed_ms": mean(level.speeds_ms),
+    }
+
+
+def _shear(campaign: Campaign) -> Document:
+    shear, fitted, top = campaign.shear, campaign.fitted, campaign.fitted[0]
+
+    def kh(level: Level) -> Document:
+        both = ~np.isnan(level.speeds_ms) & ~np.isnan(top.speeds_ms)
+        return {
+            "height_m": level.height_m,
+            "mean_speed_ms": mean(level.speeds_ms),
+            "kh_measured": mean(top.speeds_ms[both]) / (mean(level.speeds_ms[both]) or np.nan),
+            "kh_computed": height_coefficient(top.height_m, level.height_m, campaign.alpha),
+            "sheltered": level in campaign.sheltered,
+        }
+
+    return {
+        "alpha": campaign.alpha,
+        "source": "measured" if shear else "roughness_class",
+        "roughness_m": shear and shear.roughness_m,
+        "records": shear.records if shear else 0,
+        "stations": [cup.station for level in fitted for cup in level.cups] if shear else [],
+        "by_sector": shear and shear_by(sector_numbers(campaign.directions_deg), SECTORS + 1, fitted)[:SECTORS],
+        "by_hour": shear and shear_by(campaign.local_s // 3600 % 24, 24, fitted),
+        "by_month": shear and shear_by(campaign.months % 12, 12, fitted),
+        "kh_to_m": top.height_m,
+        "heights": [kh(level) for level in campaign.levels],
+    }
+
+
+def _distributions(campaign: Campaign, top: Level) -> Document:
+    speeds: Array = top.speeds_ms[~np.isnan(top.speeds_ms)]
+    rose = frequency_table(top.speeds_ms, campaign.directions_deg, np.array(ROSE_EDGES_MS))
+    shares = 100 * np.bincount(np.clip(speeds, 0, 60).astype(int)) / len(speeds)
+    weibull = fit_weibull(speeds)
+    return {
+        "sectors_pct": 100 * rose.sum(axis=0) / rose.sum() if rose.any() else None,
+        "rose": {"edges_ms": ROSE_EDGES_MS[:-1], "pct": 100 * rose / rose.sum()} if rose.any() else None,
+        "histogram": {
+            "pct": shares,
+            "weibull_pct": weibull and 100 * np.diff(weibull.share_below(np.arange(len(shares) + 1.0))),
+            "weibull_k": weibull and weibull.k,
+            "weibull_c_ms": weibull and weibull.c_ms,
+        },
+    }
+
+
+def _turbulence(campaign: Campaign, top: Level) -> Document | None:
+    for cup in (*top.cups, *campaign.usable("wind_speed")):
+        if cup.sd is None:
+            continue
+        found = (turbulence_at(speed_ms, campaign.sound[cup], cup.sd) for speed_ms in range(3, 31))
+        bins = {each.speed_ms: each for each in found if each and each.records >= _FEWEST_IN_A_BIN}
+        if bins:
+            fitting = (name for name in IEC_CATEGORIES if bins[15].p90 <= turbulence_limit(name, 15))
+            return {
+                "station": cup.station,
+                "category": next(fitting, "above A+") if 15 in bins else None,
+                "bins": [each._asdict() for each in bins.values()],
+                "limits": {name: [turbulence_limit(name, speed_ms) for speed_ms in bins] for name in IEC_CATEGORIES},
+            }
+    return None
+
+
+def _hub(campaign: Campaign, hub: Hub) -> Document:
+    return {
+        "height_m": hub.height_m,
+        "reference_height_m": hub.reference.height_m,
+        "kh": hub.kh,
+        "mean_speed_ms": mean(hub.speeds_ms),
+        "air_density_kgm3": mean(hub.densities_kgm3[~np.isnan(hub.speeds_ms)]),
+        "air_density_source": "measured" if campaign.air_is_measured else "standard",
+        "power_density_wm2": mean(np.asarray(power_density_wm2(hub.speeds_ms, hub.densities_kgm3))),
+    }
+
+
+def _energy(result: Yield) -> Document:
+    plant = result.plant
+    return {
+        "turbine": plant.name,
+        "model": "curve" if isinstance(plant.turbine, PowerCurve) else "screening",
+        "count": plant.count,
+        "rated_kw": plant.rated_kw,
+        "losses_pct": plant.losses_pct,
+        "gross_mwh": result.gross_mwh,
+        "net_mwh": result.net_mwh,
+        "capacity_factor": 1000 * result.net_mwh / (plant.rated_kw * YEAR_H),
+        "p50_mwh": result.p50_mwh,
+        "p75_mwh": exceeded(result.p50_mwh, result.uncertainty_pct, 0.75),
+        "p90_mwh": exceeded(result.p50_mwh, result.uncertainty_pct, 0.90),
+        "uncertainty_pct": result.uncertainty_pct,
+    }
+
+
+def _terms(result: Yield) -> list[Document]:
+    return [{**term._asdict(), "energy_pct": energy_pct(term, result.sensitivity)} for term in result.terms]

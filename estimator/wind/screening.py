@@ -1,0 +1,50 @@
+"""Decides which of a mast's values an assessment may use."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from estimator.wind.checks import Flags, check, sound_means
+from estimator.wind.series import MastSeries, Sensor
+
+_BY_THE_LOGGER = ("low_coverage", "maintenance", "excluded")  # no check could find these again
+_EVERY_SENSOR = ("all", "*", "")
+
+
+class Exclusion(NamedTuple):
+    """Records that start in [start_s, stop_s), of the sensors whose name begins with `prefix`."""
+
+    prefix: str
+    start_s: float
+    stop_s: float
+
+    def covers(self, sensor: Sensor) -> bool:
+        prefix = self.prefix.casefold()
+        return prefix in _EVERY_SENSOR or f"{sensor.station}.{sensor.quantity}".casefold().startswith(prefix)
+
+
+def screen(mast: MastSeries, exclusions: Sequence[Exclusion], checks: bool) -> Flags:
+    """Flags that came with the data, the user's exclusions and, if `checks`, what the quality checks find."""
+    flags: Flags = {}
+    for sensor in mast.sensors:
+        # Shelter is judged over the whole campaign: record by record it would thin out the low station's calms.
+        kept = {
+            key: rows for key, rows in sensor.flags.items() if key in _BY_THE_LOGGER or (checks and key != "sheltered")
+        }
+        excluded = kept.get("excluded", np.zeros(len(mast.starts_s), dtype=bool)).copy()
+        for each in exclusions:
+            if each.covers(sensor):
+                excluded[slice(*np.searchsorted(mast.starts_s, [each.start_s, each.stop_s]))] = True
+        flags[sensor] = {key: rows for key, rows in (kept | {"excluded": excluded}).items() if rows.any()}
+    if checks:
+        twins = {}
+        for sensor in mast.sensors:
+            unfit = {sensor: {key: rows for key, rows in flags[sensor].items() if key in _BY_THE_LOGGER}}
+            twins[sensor] = dataclasses.replace(sensor, mean=sound_means(sensor, unfit))
+        found = check(dataclasses.replace(mast, sensors=tuple(twins.values())))
+        for sensor, twin in twins.items():
+            for reason, rows in found[twin].items():
+                flags[sensor][reason] = rows | flags[sensor].get(reason, False)
+    return flags

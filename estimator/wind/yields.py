@@ -1,0 +1,77 @@
+"""A plant's yearly energy from a campaign, with its uncertainty."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimator.wind.calendar import YEAR_H, group_means, mean, seasonal_mean
+from estimator.wind.campaign import Campaign, Hub
+from estimator.wind.long_term import LongTerm, Speeds, correlate
+from estimator.wind.power import turbine_power_kw
+from estimator.wind.turbines import Plant, PowerCurve
+from estimator.wind.uncertainty import Basis, Term, combined_pct, terms
+
+WEAKEST_R2 = 0.5
+_MONTH_S = 7 * 86400  # with a week of data, a calendar month counts as seen
+
+
+@dataclass(frozen=True)
+class Yield:
+    """`speed_factor` is the long-term mean over the campaign's; 1 without a usable reference."""
+
+    plant: Plant
+    hub: Hub
+    long_term: LongTerm | None
+    speed_factor: float
+    gross_mwh: float
+    p50_mwh: float
+    sensitivity: float
+    basis: Basis
+    terms: list[Term]
+
+    @property
+    def net_mwh(self) -> float:
+        return self.gross_mwh * self.plant.net_share
+
+    @property
+    def uncertainty_pct(self) -> float:
+        return combined_pct(self.terms, self.sensitivity)
+
+
+def balanced_net_mwh(campaign: Campaign, hub: Hub, plant: Plant, speed_factor: float) -> float:
+    """A year's net energy with every speed scaled, and each season given its due weight."""
+    power_kw = np.asarray(turbine_power_kw(plant.turbine, speed_factor * hub.speeds_ms, hub.densities_kgm3))
+    mean_kw = seasonal_mean(campaign.months % 12, power_kw, campaign.mast.interval_s)
+    return plant.count * plant.net_share * mean_kw * YEAR_H / 1000
+
+
+def estimate_yield(campaign: Campaign, plant: Plant, reference: Speeds | None = None, horizon_years: int = 10) -> Yield:
+    mast, hub, calendar_months = campaign.mast, campaign.hub(plant.hub_height_m), campaign.months % 12
+    long_term = reference and correlate(Speeds(mast.starts_s, mast.interval_s, hub.reference.speeds_ms), reference)
+    used = long_term if long_term and long_term.r2 >= WEAKEST_R2 and long_term.slope > 0 else None
+    factor = (
+        hub.kh * used.mean_speed_ms / seasonal_mean(calendar_months, hub.speeds_ms, mast.interval_s) if used else 1.0
+    )
+    p50_mwh, lower_mwh, higher_mwh = (balanced_net_mwh(campaign, hub, plant, factor * each) for each in (1, 0.97, 1.03))
+    seconds = group_means(calendar_months, hub.speeds_ms, 12)[1] * mast.interval_s
+    basis = Basis(
+        years=float(seconds.sum()) / (3600 * YEAR_H),
+        months=int(np.count_nonzero(seconds >= _MONTH_S)),
+        height_ratio=hub.height_m / hub.reference.height_m,
+        shear_measured=campaign.shear is not None,
+        makers_curve=isinstance(plant.turbine, PowerCurve),
+        reference_years=used.reference_years if used else None,
+        r2=used.r2 if used else None,
+    )
+    mean_kw = mean(np.asarray(turbine_power_kw(plant.turbine, hub.speeds_ms, hub.densities_kgm3)))
+    return Yield(
+        plant=plant,
+        hub=hub,
+        long_term=long_term or None,
+        speed_factor=factor,
+        gross_mwh=plant.count * mean_kw * YEAR_H / 1000,
+        p50_mwh=p50_mwh,
+        sensitivity=(higher_mwh - lower_mwh) / (0.06 * p50_mwh) if p50_mwh else 0.0,
+        basis=basis,
+        terms=terms(basis, horizon_years),
+    )

@@ -1,0 +1,1 @@
+"""Results as pages, which the terminal and the HTML report both show."""
