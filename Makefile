@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c deploy/constraints.txt
+PEERS := weewx==5.5.2 brightwind==2.7.0 windpowerlib==0.2.2 numpy-financial pyxirr
 SOURCES := pyproject.toml deploy/constraints.txt
 
 .PHONY: demo test lint install mosquitto peers-test soak
@@ -20,7 +21,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
 
-# Other projects' drivers read our simulators. They live apart, since they are no dependencies of mastlog.
+# Other projects read our simulators and exports. They live apart, since they are no dependencies of mastlog.
 peers-test: .venv/installed-dev .peers/installed
 	MASTLOG_PEER_PYTHON=$(CURDIR)/.peers/bin/python $(BIN)/pytest tests/peers
 
@@ -53,5 +54,5 @@ mosquitto:
 
 .peers/installed: Makefile
 	$(PYTHON) -m venv .peers
-	.peers/bin/python -m pip install --quiet --disable-pip-version-check weewx==5.5.2
+	.peers/bin/python -m pip install --quiet --disable-pip-version-check $(PEERS)
 	@touch $@

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from station.port import PORT_ERRORS, Port, explain
-from station.protocols.contract import Event, Line, Listener, Poller, Protocol, Unanswered
+from station.protocols.contract import Event, Garbage, Line, Listener, Poller, Protocol, Unanswered
 from station.tap import Tap
 
 log = logging.getLogger(__name__)
@@ -16,6 +16,7 @@ log = logging.getLogger(__name__)
 _RETRY_S = 1.0
 _QUIET_S = 0.1
 _REOPEN_AFTER_SILENCE_S = 90.0  # some adapters hang until they are opened afresh
+_MISSES_OF_THE_DEAD = 3
 _DEAD_SHARE = 0.02  # of a shared bus's time, for each station that has stopped answering
 _LONGEST_REST_S = 60.0
 
@@ -116,12 +117,15 @@ class Link(threading.Thread):
             now_s = time.monotonic()
             turn.due_s = max(turn.due_s + turn.protocol.poll_s, now_s)
             if any(not isinstance(event, Unanswered) for event in events):
-                self._heard_at, turn.misses = now_s, 0
+                self._heard_at = now_s
             elif not self._worth_waiting(port):
                 return
+            # Stray bytes are no sign of life: a bus has them at each turn of direction, and neighbours complain.
+            if any(not isinstance(event, Unanswered | Garbage) for event in events):
+                turn.misses = 0
             elif events:
                 turn.misses += 1
-                if turn.misses > 1 and any(not other.misses for other in turns):
+                if turn.misses >= _MISSES_OF_THE_DEAD and any(not other.misses for other in turns):
                     turn.due_s = max(turn.due_s, now_s + min((now_s - began_s) / _DEAD_SHARE, _LONGEST_REST_S))
 
 

@@ -11,7 +11,7 @@ import click
 from estimator.errors import InputError, NotRunningError
 from tui.text import complain
 
-_M_ARENA_MAX = -8
+_M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8
 
 # Name, module and summary. The summaries stand here so that --help imports no command.
 COMMANDS = {
@@ -76,8 +76,9 @@ def cli() -> None:
 def main() -> None:
     # numpy's arrays here are small: a thread pool would only cost memory and start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Likewise an arena of glibc's allocator for each thread: the threads here hardly ever allocate at once.
+    # Likewise an arena of glibc's allocator for each thread. Large arrays go back to the system when freed.
     with contextlib.suppress(AttributeError):
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 1 << 18)
     sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
     cli()

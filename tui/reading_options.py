@@ -11,6 +11,7 @@ from estimator.files.mast import Reading
 from estimator.files.meanings import parse_statement
 from estimator.files.stamps import parse_zone
 from estimator.files.timed import Dating
+from tui.options import Number
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -34,6 +35,7 @@ _OPTIONS = (
     click.option("--timezone", "zone", callback=_zone, metavar="ZONE", help="Of stamps without one. Default: UTC."),
     click.option("--stamp", type=click.Choice(["start", "end"]), help="What stamps mark. Default: as the format says."),
     date_order_option,
+    click.option("--height-m", type=Number(0, 500, min_open=True), help="Of anemometers whose column names none."),
     click.option("--interval-s", type=click.IntRange(1, 86400), help="Default: as the stamps show."),
 )
 
@@ -48,4 +50,10 @@ def reading_of(options: dict[str, Any]) -> Reading:
     columns = dict(map(parse_statement, options["columns"]))
     if len(columns) < len(options["columns"]):
         raise InputError("--column names one column twice. State each once.")
-    return Reading(columns, Dating(options["zone"], options["date_order"]), options["stamp"], options["interval_s"])
+    return Reading(
+        columns,
+        Dating(options["zone"], options["date_order"]),
+        options["stamp"],
+        options["interval_s"],
+        options["height_m"],
+    )

@@ -90,7 +90,10 @@ def _plain_time(time: str) -> str:
 
 
 def write_toa5(selection: Selection, output: TextIO) -> Exported:
-    """As a Campbell logger writes it: each stamp, here in UTC, marks the end of its interval."""
+    """As a Campbell logger writes it: each stamp, here in UTC, marks the end of its interval.
+
+    Only its NAN is spelled NaN, since pandas would take a column with NAN for text.
+    """
     table, writer = _Table(selection), csv.writer(output, quoting=csv.QUOTE_NONNUMERIC)
     site = text_cell(selection.store.site())
     writer.writerow(["TOA5", site, "mastlog", selection.store.log_id, version("mastlog"), "UTC", "0", "records"])
@@ -100,7 +103,7 @@ def write_toa5(selection: Selection, output: TextIO) -> Exported:
     writer.writerow(["", "", *words, "Smp"])
     for number, (record, row) in enumerate(table.rows()):
         cells = [
-            "NAN" if cell is None and key != "flags" else cell or ("" if key == "flags" else cell)
+            "NaN" if cell is None and key != "flags" else cell or ("" if key == "flags" else cell)
             for key, cell in zip(table.keys, row, strict=True)
         ]
         writer.writerow(

@@ -11,10 +11,11 @@ from edge.record import Estimate, Record, StationRecord
 from edge.recording.estimating import FITS_NEEDED, RECENT_FITS, estimate
 from edge.recording.history import History
 from edge.times import seconds
-from estimator.wind.quantities import FIELDS
+from estimator.wind.quantities import FIELDS, Quantity
 from estimator.wind.shelter import sheltered
 from estimator.wind.turbines import Plant
 
+_VANE_TURNS_MS = 1.0
 _LASTING = (":stuck", ":icing")
 
 
@@ -31,7 +32,9 @@ class Assessor:
         self._history = History(self._site.elevation_m)
         self.flagged_s: Counter[tuple[str, str]] = Counter()
         """Each station's flags in the last record, with how long they have lasted."""
+        self._expected: dict[str, set[Quantity]] = {}
         for record in last_records:
+            self._note_missing(record.stations)
             self._history.add(seconds(record.start), record.interval_s, record.stations)
             self._count_flags(record.stations, record.interval_s)
 
@@ -44,6 +47,7 @@ class Assessor:
         self, start_s: int, interval_s: int, stations: dict[str, StationRecord], setups: Mapping[str, Setup]
     ) -> Estimate:
         """Flag the stations of the next record, and give its estimate."""
+        self._note_missing(stations)
         result = self._assess(self._history, start_s, interval_s, stations, setups)
         self._count_flags(stations, interval_s)
         if result.shear_source == "measured" and result.shear_alpha is not None:
@@ -56,6 +60,20 @@ class Assessor:
             if name in stations and flag.endswith(_LASTING):
                 stations[name].flags.append(flag)
         return self._assess(History(self._site.elevation_m), 0, span_s, stations, setups)
+
+    def _note_missing(self, stations: Mapping[str, StationRecord]) -> None:
+        """Flag a quantity that a working station used to deliver. Maintenance forgets it, for a sensor taken off."""
+        for name, station in stations.items():
+            expected = self._expected.setdefault(name, set())
+            present = {quantity for quantity, field in FIELDS.items() if getattr(station, field) is not None}
+            if any(flag.endswith(":maintenance") for flag in station.flags):
+                expected.clear()
+            elif present:
+                flagged = {quantity for quantity in FIELDS if f"{quantity}:low_coverage" in station.flags}
+                calm = station.wind_direction_steadiness is not None or (station.wind_speed_ms or 0) < _VANE_TURNS_MS
+                missing = expected - present - flagged - ({"wind_direction"} if calm else set())
+                station.flags += [f"{quantity}:low_coverage" for quantity in FIELDS if quantity in missing]
+                expected |= present | flagged
 
     def _count_flags(self, stations: Mapping[str, StationRecord], interval_s: int) -> None:
         keys = [(name, flag) for name, station in stations.items() for flag in station.flags]
@@ -70,7 +88,7 @@ class Assessor:
         setups: Mapping[str, Setup],
     ) -> Estimate:
         history.add(start_s, span_s, stations)
-        for name, flags in history.newest_flags().items():
+        for name, flags in history.newest_flags(setups).items():
             if name in stations:
                 stations[name].flags += [flag for flag in flags if flag not in stations[name].flags]
         speeds_ms = np.array([[station.sound("wind_speed") for station in stations.values()]], dtype=float)

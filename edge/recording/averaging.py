@@ -26,7 +26,9 @@ def average(samples: Mapping[str, Array], setup: Setup, span_s: float) -> Statio
             continue
         values, times_s = samples[field][having], samples["boot_ms"][having] / 1000
         period_s = _middle(samples["period_s"][having])
-        coverages[quantity] = coverage(times_s, period_s, span_s)
+        # Sensors leave the direction out in a calm, which is no loss of data.
+        covered = having | (samples["wind_speed_ms"] < _calm_ms(setup)) if quantity == "wind_direction" else having
+        coverages[quantity] = coverage(samples["boot_ms"][covered] / 1000, period_s, span_s)
         # None for values that are already means: their spread would understate the wind's.
         renewal_s: float | None = max(period_s, _middle(np.fmax(samples["update_s"][having], 0)))
         if (samples["averaged"][having] == 1).any():
@@ -38,9 +40,6 @@ def average(samples: Mapping[str, Array], setup: Setup, span_s: float) -> Statio
             _add_direction(record, values, setup, renewal_s)
         else:
             setattr(record, field, _rounded(np.mean(values)))
-    if "wind_speed" in coverages and "wind_direction" in coverages:
-        # Sensors leave the direction out in a calm, which is no loss of data.
-        coverages["wind_direction"] = max(coverages["wind_direction"], coverages["wind_speed"])
     record.coverage = round(coverages.get("wind_speed", max(coverages.values(), default=0.0)), 3)
     record.flags = [
         f"{quantity}:low_coverage"
@@ -48,6 +47,10 @@ def average(samples: Mapping[str, Array], setup: Setup, span_s: float) -> Statio
         if round(share, 3) < _LOW_COVERAGE
     ]
     return record
+
+
+def _calm_ms(setup: Setup) -> float:
+    return max(0.0, setup.speed_offset_ms) + _CALM_MS  # a resting cup reads its offset
 
 
 def _middle(values: Array) -> float:
@@ -78,8 +81,8 @@ def _add_reported_extremes(record: StationRecord, samples: Mapping[str, Array]) 
 
 def _add_direction(record: StationRecord, directions_deg: Array, setup: Setup, renewal_s: float | None) -> None:
     highest_ms = record.wind_speed_ms if record.wind_speed_max_ms is None else record.wind_speed_max_ms
-    if highest_ms is not None and highest_ms < max(0.0, setup.speed_offset_ms) + _CALM_MS:
-        return  # a resting cup reads its offset
+    if highest_ms is not None and highest_ms < _calm_ms(setup):
+        return
     direction = direction_statistics(directions_deg)
     if direction.mean_deg is not None:
         record.wind_direction_deg = round(direction.mean_deg, DECIMALS) % 360

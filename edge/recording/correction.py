@@ -16,6 +16,7 @@ from estimator.files.settings import nearest
 
 _SPEEDS = ("wind_speed_ms", "wind_speed_min_ms", "wind_speed_max_ms", "gust_ms")
 _JUDGED_AFRESH = ("wind_speed:range", ":sheltered", ":disagrees")
+_HARMLESS_CLAMP_MS = 0.2
 
 
 class Correction(Struct, frozen=True):
@@ -83,6 +84,9 @@ def _recalibrated(logged: StationRecord, was: Setup, right: Setup) -> StationRec
     """Calibration is linear, so a record's statistics transform just as its samples would."""
     ratio = right.speed_slope / was.speed_slope
     mended = structs.replace(logged, flags=[flag for flag in logged.flags if not flag.endswith(_JUDGED_AFRESH)])
+    clamped = was.speed_offset_ms < -_HARMLESS_CLAMP_MS and 0 in (logged.wind_speed_min_ms, logged.wind_speed_ms)
+    if clamped and (was.speed_slope, was.speed_offset_ms) != (right.speed_slope, right.speed_offset_ms):
+        mended.flags.append("wind_speed:excluded")  # samples were cut off at 0, and their true values are gone
     for field in _SPEEDS:
         if (speed_ms := getattr(logged, field)) is not None:
             setattr(

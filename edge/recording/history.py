@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from edge.journal.entries import Setup
 from edge.record import StationRecord
 from estimator.wind.checks import MEMORY_S, check
 from estimator.wind.quantities import FIELDS, STATISTICS, Quantity
@@ -43,7 +44,7 @@ class History:
             cells.append(np.nan if row.get(key) is None else row[key])
             del cells[:excess]
 
-    def newest_flags(self) -> dict[str, list[str]]:
+    def newest_flags(self, setups: Mapping[str, Setup]) -> dict[str, list[str]]:
         """For each station, what the checks make of the last record."""
         columns: dict[tuple[str, Quantity], dict[str, np.ndarray]] = {}
         for (name, quantity, statistic), cells in sorted(self._cells.items()):
@@ -57,6 +58,7 @@ class History:
                 each.get("sd"),
                 each.get("maximum"),
                 each.get("gust"),
+                zero_deg=setups[name].direction_offset_deg if name in setups else 0.0,
             )
             for (name, quantity), each in columns.items()
         )

@@ -87,13 +87,17 @@ class Channel:
         if self._port_problem:
             return self._port_problem
         fresh = self.fresh(now_ms)
-        if fresh and ("wind_speed_ms" in fresh or "wind_speed_ms" not in self._newest):
+        # A station without an anemometer is healthy; one whose every wind value is rejected is not.
+        has_anemometer = (
+            "wind_speed_ms" in self._newest or self._counters["rejected"] >= self._counters["readings"] / 3 > 0
+        )
+        if fresh and ("wind_speed_ms" in fresh or not has_anemometer):
             return self.advice
         if self.advice:
             return self.advice
         fault = f" Last fault: {self._last_fault}." if self._last_fault else ""
         if fresh:
-            return f"its wind has stopped while other values arrive. Check the anemometer.{fault}"
+            return f"it sends no wind while other values arrive. Check the anemometer.{fault}"
         if self._last_fault and self._last_fault_ms > now_ms - _RECENT_FAULT_MS:
             return f"nothing usable on {self.station.port}. Check the sensor, driver and baud.{fault}"
         hint = "" if self._newest else ", or try `mastlog probe`"

@@ -35,11 +35,11 @@ def read_table(store: StoreReader, path: Path, since: str = "", until: str = END
     ids, starts_s = (np.array(text.split(), dtype=np.int64) for text in (id_list, start_list))
     order = np.argsort(starts_s)
     stations = _stations(store, ids, np.argsort(order))
-    for name, boom_deg, pressure_height_m in store.query(
-        "SELECT station, boom_deg, pressure_height_m FROM calibrations"
+    for name, *setup in store.query(
+        "SELECT station, boom_deg, pressure_height_m, direction_offset_deg FROM calibrations"
     ):
         if name in stations:
-            stations[name].boom_deg, stations[name].pressure_height_m = boom_deg, pressure_height_m
+            stations[name].boom_deg, stations[name].pressure_height_m, stations[name].zero_deg = setup
     for name, boom_deg in (store.setting("booms", dict[str, float]) or {}).items():
         if name in stations:
             stations[name].boom_deg = boom_deg

@@ -63,7 +63,7 @@ def _wtg(path: Path) -> PowerCurve:
 
 def _pow(path: Path) -> PowerCurve:
     """A value a line: name, rotor diameter, a spare, cut-out, cut-in, then kW at 1, 2, 3 ... m/s, then notes."""
-    name, *rest = (line.strip().strip('"') for line in read_text(path, errors="replace").split("\n") if line.strip())
+    name, *rest = (line.strip().strip('"') for line in re.split(r"\n\s*", read_text(path, errors="replace").strip()))
     count = next((place for place, text in enumerate(rest) if not is_number(text)), len(rest))
     if count < 14:
         raise ValueError(f"line {count + 2} should be a number")

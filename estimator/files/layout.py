@@ -5,6 +5,7 @@ import itertools
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from estimator.errors import InputError
@@ -63,6 +64,7 @@ def split_row(line: str, separator: str) -> list[str]:
         return [line]
 
 
+@lru_cache(maxsize=4096)
 def _kind(cell: str) -> str:
     if is_no_data(cell):
         return "-"
@@ -111,7 +113,7 @@ def find_layout(path: Path) -> Layout:
     lines = list(itertools.islice(itertools.chain.from_iterable(line_blocks(path)), _HEAD_LINES))
     runs = {separator: _longest_run(lines, separator) for separator in _SEPARATORS}
     separator = max(runs, key=lambda each: len(runs[each]))
-    single = _longest_run(lines, "\n")
+    single = _longest_run(lines, "\n") if len(runs[separator]) < _ENOUGH_ROWS else []
     if len(runs[separator]) < len(single) or not runs[separator]:
         spaced = _longest_run(lines, WHITE_SPACE)
         separator, runs = (WHITE_SPACE, {WHITE_SPACE: spaced}) if len(spaced) > len(single) else ("\n", {"\n": single})

@@ -30,7 +30,7 @@ class ColumnMap:
     ignored: dict[int, str]
 
 
-def map_columns(layout: Layout, stated: Mapping[str, Meaning], need_heights: bool = True) -> ColumnMap:
+def map_columns(layout: Layout, stated: Mapping[str, Meaning], height_m: float | None, need_heights: bool) -> ColumnMap:
     """With `stated` columns, only those are used."""
     times = time_columns(layout)
     places = [place for place, name in enumerate(layout.names) if name and place not in times]
@@ -45,12 +45,21 @@ def map_columns(layout: Layout, stated: Mapping[str, Meaning], need_heights: boo
     else:
         verdicts = {place: _recognised(layout, place) for place in places}
     meanings = {place: each for place, each in verdicts.items() if isinstance(each, Meaning)}
+    for place, meaning in meanings.items():
+        if (
+            meaning.height_m is None
+            and meaning.quantity in ("wind_speed", "wind_direction")
+            and meaning.statistic == "mean"
+        ):
+            meanings[place] = dataclasses.replace(meaning, height_m=height_m)
     result = ColumnMap({}, {place: each for place, each in verdicts.items() if isinstance(each, str)})
     sensors = {place: each for place, each in meanings.items() if each.statistic == "mean"}
     for place, meaning in sensors.items():
         layout.find(layout.names[place])  # refuses a name that stands twice
         if need_heights and meaning.quantity == "wind_speed" and not meaning.height_m:
-            result.ignored[place] = f"it has no height. Give --column '{layout.names[place]}=wind_speed@HEIGHT'"
+            result.ignored[place] = (
+                f"it has no height. Give --height-m, or --column '{layout.names[place]}=wind_speed@HEIGHT'"
+            )
         else:
             result.used[place] = Use(layout.names[place], STATISTIC_FIELDS[meaning.quantity, "mean"], meaning)
     for place, meaning in meanings.items():

@@ -22,6 +22,7 @@ from estimator.files.units import find_unit, unit_names
 from estimator.wind.place import Place
 from estimator.wind.series import MastTable, StationColumns, joined
 
+_SAMPLED = 5000
 # For a column without a unit: the one assumed, and the range in which its median must then lie.
 _ASSUMED = {
     "wind_speed": ("m/s", 0, 20),
@@ -41,6 +42,8 @@ class Reading:
     dating: Dating = field(default_factory=Dating)
     stamp: Literal["start", "end"] | None = None
     interval_s: int | None = None
+    height_m: float | None = None
+    """Of anemometers and vanes whose column names none."""
     need_heights: bool = True
 
 
@@ -58,7 +61,7 @@ def read_mast_files(paths: Sequence[Path], reading: Reading, progress: Progress 
     for name in reading.columns:
         if all(layout.find(name) is None for layout in layouts):
             raise InputError(f'{paths[0]}: it has no column "{name}". {nearest(name, layouts[0].names[:60])}')
-    maps = [map_columns(layout, reading.columns, reading.need_heights) for layout in layouts]
+    maps = [map_columns(layout, reading.columns, reading.height_m, reading.need_heights) for layout in layouts]
     if not any(use.field == "wind_speed_ms" for each in maps for use in each.used.values()):
         _refuse_windless(layouts[0], maps[0])
     return join_reads([_read_file(layout, each, reading, progress) for layout, each in zip(layouts, maps, strict=True)])
@@ -102,6 +105,7 @@ def _read_file(layout: Layout, columns: ColumnMap, reading: Reading, progress: P
     if stamp == "end" and not interval_s:
         raise InputError(f"{layout.path}: it has only one record, stamped at its end. Give --interval-s.")
     rows, grid_s, off_grid = on_grid(timed.times_s, interval_s or 1, str(layout.path))
+    kept = rows if off_grid else slice(None)
     stations: dict[str, StationColumns] = {}
     assumed: dict[str, list[str]] = {}
     for place, use in sorted(columns.used.items()):
@@ -109,7 +113,7 @@ def _read_file(layout: Layout, columns: ColumnMap, reading: Reading, progress: P
         if use.field == FLAGS:
             station.set_flags(np.array(timed.columns.texts[place], dtype=object)[rows].tolist())
         else:
-            station.values[use.field] = _converted(timed.columns.numbers.pop(place)[rows], layout, place, use, assumed)
+            station.values[use.field] = _converted(timed.columns.numbers.pop(place)[kept], layout, place, use, assumed)
         if use.meaning and use.meaning.statistic == "mean":
             station.values["height_m"] = np.broadcast_to(use.meaning.height_m or np.nan, len(rows))
             station.boom_deg = use.meaning.boom_deg
@@ -174,7 +178,8 @@ def _converted(values: Array, layout: Layout, place: int, use: Use, assumed: dic
     unit = meaning.unit
     if unit is None:
         unit_name, low, high = _ASSUMED[meaning.quantity]
-        unit, known = find_unit(unit_name), np.sort(values[~np.isnan(values)])
+        unit, known = find_unit(unit_name), values[~np.isnan(values)]
+        known = np.sort(known[:: len(known) // _SAMPLED + 1])
         if meaning.statistic == "mean" and len(known) and not low <= known[len(known) // 2] <= high:
             raise InputError(
                 f'{layout.path}: column "{name}" has no unit, and values like {known[len(known) // 2]:g} do not fit '

@@ -93,7 +93,7 @@ def _words(text: str) -> list[str]:
 def recognise(name: str, stated_unit: str = "", processing: str = "", hint: str = "") -> Meaning | str:
     """The meaning of a column, or the reason why it is ignored. `hint` describes its sensor in other words."""
     bare, unit = split_unit(name)
-    unit = find_unit(stated_unit) or unit
+    bare, unit = re.sub(r"(?i)(?<![\d.])(1|10|60)-?min(?![a-z])", " ", bare), find_unit(stated_unit) or unit
     height_m, boom_deg, bare_height = None, None, False
     if match := _HEIGHT.search(bare.lower()):
         height_m = float(match[1].replace(",", ".")) * (0.3048 if match[2] else 1)

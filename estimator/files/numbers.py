@@ -23,7 +23,9 @@ class DoubtfulNumberError(ValueError):
 
 def _tidy(cell: str) -> str:
     text = cell.strip() if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("\u2212", "-").strip()
-    return f"-{text[1:-1]}" if text.startswith("(") and text.endswith(")") else text  # an accountant's minus
+    if minus := re.fullmatch(r"\((\d.*)\)|(\d[\d.,' ]*)-", text):  # as accountants write it
+        return f"-{minus[1] or minus[2]}"
+    return text
 
 
 def is_no_data(cell: str) -> bool:
@@ -55,6 +57,8 @@ def parse_number(cell: str, decimal: str | None = ".") -> float:
 
 
 def is_number(cell: str) -> bool:
+    if _PLAIN.fullmatch(cell):
+        return True
     try:
         return not math.isnan(parse_number(cell))
     except ValueError:

@@ -18,7 +18,7 @@ from estimator.files.text import marked_encoding
 
 MOST_BYTES = 2 << 30  # ten years of 100 columns take about 0.4 GB
 _LONGEST_LINE = 1 << 20
-_BLOCK = 1 << 19
+_BLOCK = 1 << 17
 _SNIFFED = 1 << 16
 _MOST_SHEET_COLUMNS = 5000
 

@@ -30,6 +30,7 @@ _TIME = re.compile(
     r" ?([ap]m)? ?(z|utc|gmt)? ?([+-]\d\d?(?::?\d\d)?)?",
     re.IGNORECASE | re.ASCII,
 )
+_PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d)?Z?", re.ASCII)
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-]?)(\d\d?)(?::?(\d\d))?", re.IGNORECASE | re.ASCII)
 _SPREADSHEET_DAYS = (10_000, 80_000)  # 1927 to 2119
 _SPREADSHEET_EPOCH = 25569
@@ -61,6 +62,9 @@ class Stamps(NamedTuple):
 
 def parse_stamps(texts: Sequence[str], zone: tzinfo, order: DateOrder | None, where: str) -> Stamps:
     """`zone` is for stamps without an offset. Raises InputError if day and month cannot be told apart."""
+    if (plain := _plain_iso(texts)) is not None:
+        zoned_utc = texts[0].endswith("Z")
+        return Stamps(plain if zoned_utc else plain - _offsets_s(plain, zone, where), zoned_utc)
     days: dict[str, int] = {}
     day_of, seconds, offsets = (
         np.zeros(len(texts), dtype=np.int32),
@@ -86,6 +90,25 @@ def parse_stamps(texts: Sequence[str], zone: tzinfo, order: DateOrder | None, wh
     zoned = ~np.isnan(offsets)
     offsets[~zoned] = _offsets_s(local_s[~zoned], zone, where)
     return Stamps(local_s - offsets, bool(zoned.any()))
+
+
+def _plain_iso(texts: Sequence[str]) -> Array | None:
+    """The commonest spelling in bulk, if all have it: ISO to the minute or second, each with Z or each without."""
+    if not texts or not _PLAIN_ISO.fullmatch(texts[0]) or set(map(len, texts)) != {len(texts[0])}:
+        return None
+    joined, utc = "".join(texts), texts[0].endswith("Z")
+    if joined.count("Z") != utc * len(texts) or joined.count("-") != 2 * len(texts) or "+" in joined:
+        return None
+    try:
+        times = (
+            np.frombuffer(joined.encode(), f"S{len(texts[0])}")
+            .astype(f"S{len(texts[0]) - utc}")
+            .astype("datetime64[s]")
+        )
+    except ValueError:
+        return None
+    plausible = np.datetime64(str(_YEARS.start)) <= times.min() and times.max() < np.datetime64(str(_YEARS.stop))
+    return times.astype(np.int64).astype(float) if plausible else None
 
 
 @lru_cache(maxsize=4096)

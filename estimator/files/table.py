@@ -1,9 +1,14 @@
 """The one table reader: for mast files, references, curves, flows, prices and cash flows."""
 
+import contextlib
 import re
+import warnings
+from array import array
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from operator import methodcaller
 
+import msgspec
 import numpy as np
 
 from estimator.arrays import Array
@@ -15,6 +20,8 @@ from estimator.files.opening import line_blocks
 MOST_ROWS = 20_000_000
 MOST_CELLS = 200_000_000
 _MOST_SKIPPED_SHARE = 0.2
+
+_NUMBERS = msgspec.json.Decoder(list[float])
 
 Progress = Callable[[str], None]
 
@@ -51,31 +58,27 @@ class _Reader:
     remarks: _Trouble = field(default_factory=_Trouble)
 
     def quickly(self, lines: list[str]) -> tuple[Array, list[list[str]]] | None:
-        """By numpy, if every line is a plain, whole row."""
+        """In bulk, if every line is a plain, whole row."""
         separator, width = self.layout.separator, len(self.layout.names)
-        if (
-            separator in (WHITE_SPACE, "\n")
-            or not self.numeric
-            or any(line.count(separator) != width - 1 for line in lines)
-        ):
+        if separator in (WHITE_SPACE, "\n") or not self.numeric:
             return None
-        rows = [line.split(separator, max(self.textual) + 1) for line in lines] if self.textual else []
+        if set(map(methodcaller("count", separator), lines)) != {width - 1}:
+            return None
+        # Columns before the first number are cut off, and with them usually all the text.
+        first = min(self.numeric)
+        cut = max(first, *(place + 1 for place in self.textual)) if self.textual else first
+        rows = [line.split(separator, cut) for line in lines]
         texts = [[row[place].strip('" ') for row in rows] for place in self.textual]
-        text = "\n".join(lines).replace('"', "")
+        skipped = first if cut == first else 0
+        text = "\n".join([row[-1] for row in rows] if skipped else lines).replace('"', "")
         if self.decimal == ",":
-            if separator == "," or text.count(".") != sum("".join(column).count(".") for column in texts):
+            if separator == "," or text.count(".") != (0 if skipped else "".join(map("".join, texts)).count(".")):
                 return None  # a point may group thousands
             text = text.replace(",", ".")
-        if 2 * separator in text or f"{separator}\n" in text or text.endswith(separator):
-            text = text.replace(2 * separator, f"{separator}nan{separator}").replace(
-                2 * separator, f"{separator}nan{separator}"
-            )
-            text = f"{text}\n".replace(f"{separator}\n", f"{separator}nan\n")[:-1]
-        try:
-            numbers = np.loadtxt(text.split("\n"), delimiter=separator, usecols=self.numeric, comments=None, ndmin=2)
-        except ValueError:
+        elif separator != "," and "," in text:
             return None
-        return (numbers, texts) if len(numbers) == len(lines) else None
+        numbers = _parsed(text.replace(separator, ","), [place - skipped for place in self.numeric], width - skipped)
+        return (numbers, texts) if numbers is not None and len(numbers) == len(lines) else None
 
     def carefully(self, lines: list[str], first_line: int) -> tuple[list[int], Array, list[list[str]]]:
         kept, numbers, rows, width = [], [], [], len(self.layout.names)
@@ -117,6 +120,17 @@ class _Reader:
             return np.nan
 
 
+def _parsed(text: str, places: list[int], width: int) -> Array | None:
+    """Some columns of comma-separated lines; None unless each of their cells is a plain number or empty."""
+    with contextlib.suppress(ValueError):  # nothing but numbers is also a JSON list, which parses thrice as fast
+        cells = _NUMBERS.decode("[" + text.replace("\n", ",") + "]")
+        return np.fromiter(cells, float, len(cells)).reshape(-1, width)[:, places]
+    text = f"\n{text}\n".replace(",,", ",nan,").replace(",,", ",nan,").replace(",\n", ",nan\n").replace("\n,", "\nnan,")
+    with contextlib.suppress(ValueError), warnings.catch_warnings(action="ignore"):
+        return np.loadtxt(text.split("\n"), delimiter=",", usecols=places, comments=None, ndmin=2)
+    return None
+
+
 def _data_blocks(layout: Layout) -> Iterator[tuple[int, list[str]]]:
     """Blocks of lines from the first row on, each with the number of its first line."""
     passed = 0
@@ -148,8 +162,8 @@ def read_columns(
 ) -> Columns:
     """A cell that is no number becomes NaN and a broken row is skipped, each with a warning; if `strict`, an error."""
     reader = _Reader(layout, list(numeric), list(textual), _decimal_mark(layout, numeric))
-    lines: list[Array] = []
-    numbers: list[list[Array]] = [[] for _ in numeric]
+    lines = array("d")
+    numbers = [array("d") for _ in numeric]  # these grow in place, where joining pieces would double the memory
     texts: list[list[str]] = [[] for _ in textual]
     count = 0
     for first_line, block in _data_blocks(layout):
@@ -163,17 +177,20 @@ def read_columns(
             raise InputError(
                 f"{layout.path}: more than {MOST_ROWS:,} rows or {MOST_CELLS:,} numbers. Split it by year."
             )
-        lines.append(np.array(kept, dtype=float))
-        for pieces, column in zip(numbers, values.T, strict=True):
-            pieces.append(np.where(np.isinf(column), np.nan, column))
+        lines.extend(kept)
+        values[np.isinf(values)] = np.nan
+        for cells, column in zip(numbers, values.T, strict=True):
+            cells.frombytes(column.tobytes())
         for collected, column_words in zip(texts, words, strict=True):
-            collected += column_words
+            collected += ["\n".join(column_words)] * bool(column_words)  # small strings would pin freed memory
         if progress:
             progress(f"{layout.path.name}: {count:,} rows read")
-    joined = {place: np.concatenate(numbers.pop(0)) for place in numeric}  # freeing each column's pieces as it goes
-    return Columns(
-        np.concatenate(lines), joined, dict(zip(textual, texts, strict=True)), _warnings(reader, count, strict)
-    )
+    joined = {place: np.frombuffer(cells) for place, cells in zip(numeric, numbers, strict=True)}
+    cells_of = {
+        place: [cell for each in blocks for cell in each.split("\n")]
+        for place, blocks in zip(textual, texts, strict=True)
+    }
+    return Columns(np.frombuffer(lines), joined, cells_of, _warnings(reader, count, strict))
 
 
 def _warnings(reader: _Reader, count: int, strict: bool) -> list[str]:

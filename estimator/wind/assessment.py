@@ -93,7 +93,7 @@ def _stations(campaign: Campaign, possible: int) -> Document:
     for name, sensor in firsts.items():
         values, months = campaign.sound[sensor], campaign.months % 12
         valid = np.count_nonzero(~np.isnan(values))
-        speeds = values if sensor.quantity == "wind_speed" else np.full(len(values), np.nan)
+        speeds = values if sensor.quantity == "wind_speed" else np.broadcast_to(np.nan, len(values))
         weibull, ti15 = fit_weibull(speeds), None if sensor.sd is None else turbulence_at(15, speeds, sensor.sd)
         stations[name] = {
             "quantity": sensor.quantity,

@@ -34,6 +34,7 @@ _JUMP_MEMORY_S = 7200
 _SPIKE_MS = 10
 
 _WINDY_MS = 3.0
+_NIGHT_SHEAR_MS = 2.0  # on a still night the air near the ground can rest under a breeze
 _RESTING_MS = 1.0  # a stopped cup reads its calibration offset, which lies below this
 _FLAT_S: dict[Quantity, int] = {"temperature": 6 * 3600, "pressure": MEMORY_S}
 _COARSE_VANE_DEG = 22.5
@@ -114,11 +115,11 @@ def _spikes(mast: MastSeries, flags: Flags) -> _Findings:
         # A storm reaches the other heights too, and lasts longer than a sample.
         struck = (mean > 2 * others_peak + _SPIKE_MS) & (mean > _recent_median(mast, mean) + _SPIKE_MS)
         if cup.maximum is not None:
-            brief = np.zeros(len(mean), dtype=bool) if cup.sd is None else cup.maximum - mean > 6 * cup.sd
-            if cup.gust is not None:
-                brief = np.where(np.isnan(cup.gust), brief, cup.gust < 0.7 * cup.maximum)
+            # Without a gust to show that it was brief, only the other heights can tell a spike from a squall.
+            unseen = cup.maximum > 2 * others_peak + _SPIKE_MS
+            brief = cup.gust is not None and cup.gust < 0.7 * cup.maximum
             far_above = (cup.maximum > mean + _SPIKE_MS) & (cup.maximum > 2 * mean)
-            struck |= brief & far_above & ~(others_peak > 0.6 * cup.maximum)
+            struck |= far_above & (unseen | (brief & ~(others_peak > 0.6 * cup.maximum)))
         yield cup, "spike", struck
 
 
@@ -152,14 +153,18 @@ def _stuck_wind(mast: MastSeries, flags: Flags) -> _Findings:
     icy = (coldest_c < _ICING_C) & ~(humidity_pct < _ICING_HUMIDITY_PCT)
     speeds = {cup: sound_means(cup, flags) for cup in mast.of("wind_speed")}
     frozen = {cup: _flat(mast, cup, speed, speed > _RESTING_MS, EVIDENCE_S) for cup, speed in speeds.items()}
-    wind_ms = _highest(mast, (np.where(frozen[cup], np.nan, speed) for cup, speed in speeds.items()))
+    turning = {cup: np.where(frozen[cup], np.nan, speed) for cup, speed in speeds.items()}
+    wind_ms = _highest(mast, turning.values())
     for cup, speed in speeds.items():
-        still = frozen[cup] | _flat(mast, cup, speed, wind_ms > _WINDY_MS, EVIDENCE_S)
+        above = {other: other.height_m >= cup.height_m * DISTINCT_HEIGHT_RATIO for other in turning}
+        nearby_ms = _highest(mast, (each - _NIGHT_SHEAR_MS * above[other] for other, each in turning.items()))
+        still = frozen[cup] | _flat(mast, cup, speed, nearby_ms > _WINDY_MS, EVIDENCE_S)
         yield cup, "icing", still & icy
         yield cup, "stuck", still & ~icy
     for vane in mast.of("wind_direction"):
         direction, windy = sound_means(vane, flags), wind_ms > _WINDY_MS
-        coarse = direction % _COARSE_VANE_DEG == 0
+        sectors = (direction - vane.zero_deg) / _COARSE_VANE_DEG
+        coarse = np.abs(sectors - np.round(sectors)) < 1e-5
         still = _flat(mast, vane, direction, windy & ~coarse, EVIDENCE_S) | _flat(
             mast, vane, direction, windy, _COARSE_VANE_S
         )

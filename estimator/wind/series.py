@@ -1,7 +1,7 @@
 """A mast's records as arrays on a shared time axis: by station as they are stored, and by sensor as they are used."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from estimator.wind.quantities import FIELDS, STATISTICS, Quantity
 class Sensor:
     """One quantity of one station. NaN is missing; the statistics are None where the source has none.
 
-    A height of 0 was not stated. `flags` are those that came with the data, by reason.
+    A height of 0 was not stated. `flags` are those that came with the data, by reason. `zero_deg` is
+    the offset that was added to a vane's readings.
     """
 
     station: str
@@ -26,6 +27,7 @@ class Sensor:
     gust: Array | None = None
     boom_deg: float | None = None
     flags: dict[str, Mask] = field(default_factory=dict)
+    zero_deg: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,7 @@ class StationColumns:
     flags: dict[str, Mask] = field(default_factory=dict)
     boom_deg: float | None = None
     pressure_height_m: float | None = None
+    zero_deg: float = 0.0
 
     def set_flags(self, texts: Sequence[str]) -> None:
         """From each record's flags, separated by spaces."""
@@ -99,6 +102,7 @@ def _sensors(name: str, columns: StationColumns) -> Iterator[Sensor]:
                         for flag, rows in columns.flags.items()
                         if flag.startswith(f"{quantity}:")
                     },
+                    columns.zero_deg,
                 )
 
 
@@ -122,7 +126,7 @@ def joined(tables: Sequence[MastTable], interval_s: int) -> tuple[MastTable, int
             parts.setdefault(spellings.setdefault(name.casefold(), name), []).append((places, columns))
     stations, repeated, differing = {}, 0, 0
     for name, pieces in parts.items():
-        station = stations[name] = StationColumns({}, {}, pieces[0][1].boom_deg, pieces[0][1].pressure_height_m)
+        station = stations[name] = replace(pieces[0][1], values={}, flags={})
         all_places = np.concatenate([places for places, _ in pieces])
         repeated = max(repeated, len(all_places) - len(np.unique(all_places)))
         for key in dict.fromkeys(key for _, columns in pieces for key in columns.values):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from station.link import converse
 from station.port import Port
 from station.probing.finding import Finding
+from station.probing.listening import gill_finding
 from station.protocols import davis, gill, modbus, sdi12, vaisala, ws2300
 from station.protocols.contract import Ask, Line, Poller, Rejected, pause
 from station.protocols.modbus_frames import find_answer, read_request
@@ -57,8 +58,8 @@ def _gill(port: Port) -> Finding | None:
     match = pattern.search(port.exchange(Ask(b"?&", pattern.search, _ANSWER_S)))
     port.exchange(pause(0.02, b"!"))
     for address in [match[1].decode()] if match else "QA":
-        if _measures(port, gill.PolledGill(gill.Options(address=address), 1)):
-            return Finding("gill", {"polled": True, "address": address})
+        if found := gill_finding(converse(port, gill.PolledGill(gill.Options(address=address), 1), Tap())):
+            return Finding("gill", {"polled": True, "address": address}, found.to_do)
     return None
 
 

@@ -6,13 +6,13 @@ from typing import get_args
 from station.drivers import decode
 from station.probing.finding import Finding
 from station.protocols import gill, nmea0183
-from station.protocols.contract import Advice, Rejected
+from station.protocols.contract import Advice, Event, Rejected
 from station.protocols.lines import whole_lines
 from station.reading import Reading
 
 
 def recognise(data: bytes) -> Finding | None:
-    return _nmea(data) or _gill(data) or _vaisala(data)
+    return _nmea(data) or gill_finding(gill.Gill(gill.Options()).feed(data)) or _vaisala(data)
 
 
 def _nmea(data: bytes) -> Finding | None:
@@ -27,8 +27,7 @@ def _nmea(data: bytes) -> Finding | None:
     return None
 
 
-def _gill(data: bytes) -> Finding | None:
-    events = gill.Gill(gill.Options()).feed(data)
+def gill_finding(events: list[Event]) -> Finding | None:
     if any(isinstance(event, Advice) for event in events):
         return Finding("gill", to_do='Add this MaxiMet\'s fields in order, as fields = ["NODE", "DIR", "SPEED", ...].')
     return Finding("gill") if any(isinstance(event, Reading | Rejected) for event in events) else None

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,7 @@ from station.protocols.contract import Ask, Line
 _BAUDS = (9600, 4800, 19200, 38400, 115200, 2400, 57600)
 _FIRST_LISTEN_S = 4.5  # for each of the first two, which some sensors use to send only every 4 s
 _LISTEN_S = 2.3
+_SLOW_SENDER_S = 11.0
 _FACTORY_BAUDS = {"nmea0183": 4800, "gill": 9600, "vaisala": 19200}
 _LAST_QUESTION_S = 50.0
 _STABLE_NAMES = Path("/dev/serial/by-path")
@@ -61,7 +63,10 @@ def _listen(port: str, baud: int, duration_s: float) -> bytes:
         return found is not None and not found.keys and not found.to_do
 
     with contextlib.closing(Port(port, Line(baud))) as opened:
-        return opened.exchange(Ask(b"", enough, duration_s))
+        data = opened.exchange(Ask(b"", enough, duration_s))
+        if re.fullmatch(rb"[\t -~]{3,}\r?\n", data):  # one readable line: the rate is right, and the sender slow
+            data += opened.exchange(Ask(b"", lambda more: b"\n" in more, _SLOW_SENDER_S))
+        return data
 
 
 def stable_name(port: str, folder: Path = _STABLE_NAMES) -> str:

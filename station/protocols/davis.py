@@ -96,19 +96,19 @@ class Davis(Poller):
         else:
             return [Garbage("no answer to the wake-up") if answer else Unanswered()]
         if not self._plain_polls_left:
-            packet = yield from self._fetch(b"LPS 2 1\n")
-            self._has_loop2 |= packet is not None
-            if self._has_loop2:
-                return self._events(packet)
+            answer = yield from self._fetch(b"LPS 2 1\n")
+            self._has_loop2 |= find_packet(answer) is not None
+            if self._has_loop2 or b"LOO" in answer:  # a damaged packet is no refusal
+                return self._events(answer)
             self._plain_polls_left = _POLLS_BEFORE_ASKING_AGAIN
         self._plain_polls_left -= 1
         return self._events((yield from self._fetch(b"LOOP 1\n")))
 
-    def _fetch(self, command: bytes) -> Generator[Ask, bytes, bytes | None]:
-        answer = yield Ask(command, lambda got: got in _REFUSALS or find_packet(got) is not None, _PACKET_S)
-        return find_packet(answer)
+    def _fetch(self, command: bytes) -> Generator[Ask, bytes, bytes]:
+        return (yield Ask(command, lambda got: got in _REFUSALS or find_packet(got) is not None, _PACKET_S))
 
-    def _events(self, packet: bytes | None) -> list[Event]:
+    def _events(self, answer: bytes) -> list[Event]:
+        packet = find_packet(answer)
         if packet is None:
             return [Garbage("no whole packet with a good CRC")]
         values = packet_values(packet)

@@ -29,7 +29,7 @@ Factor = Annotated[float, Meta(ge=-1e9, le=1e9)]
 
 _FORMATS = {"u16": ">H", "s16": ">h", "u32": ">I", "s32": ">i", "float32": ">f"}
 # What makers use for "faulty or not fitted". No weather value is ever the largest that its type can hold.
-_NO_DATA = {"u16": (0x7FFF, 0xFFFF), "s16": (0x7FFF, -0x8000, -9999), "u32": (2**32 - 1,), "s32": (2**31 - 1,)}
+_NO_DATA = {"u16": (0x7FFF, 0xFFFF), "s16": (0x7FFF, -0x8000, -9999), "u32": (2**32 - 1,), "s32": (2**31 - 1, -9999)}
 _EXCEPTIONS = {1: "function not supported", 2: "no such register", 3: "bad value", 4: "device failure", 6: "busy"}
 _LATE_ANSWER_S = 2.0
 _DEAD_REST_S = 30.0
@@ -157,6 +157,8 @@ class Modbus(Poller):
         heard = heard.replace(request, b"", 1)
         answer = find_answer(request, heard)
         if answer is None:
+            if not self._misses[address]:  # it may yet come, and must not be taken for the next station's
+                yield pause(2 * self._options.timeout_s)
             return Garbage("no answer with a good CRC; check baud and parity") if heard else Unanswered()
         if answer[1] & EXCEPTION:
             cause = _EXCEPTIONS.get(answer[2], "unknown")

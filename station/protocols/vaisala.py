@@ -11,6 +11,7 @@ from station.protocols.contract import (
     Dialogue,
     Driver,
     Event,
+    Garbage,
     Line,
     Poller,
     Protocol,
@@ -121,10 +122,12 @@ class PolledVaisala(Poller):
             answered = re.compile(re.escape(command) + rb",.*\n", re.IGNORECASE)
             answer = yield Ask(request + b"\r\n", answered.search, _ANSWER_S)
             lines = [line for line in whole_lines(answer) if line != request]  # some adapters echo
-            if not lines and message == "1":
-                return [Unanswered()]
             events += self._listener.feed(b"\n".join([*lines, b""]))
-        return events or [Rejected("the sensor answers, but with no measurement; check address and crc")]
+            if message == "1" and not answered.search(answer):
+                return events or [
+                    Garbage("no answer from this address; check address and crc") if lines else Unanswered()
+                ]
+        return events
 
 
 def _build(options: Options, poll_s: float | None) -> Protocol:

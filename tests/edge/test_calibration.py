@@ -108,3 +108,13 @@ def test_a_wrong_correction_exits_2_and_changes_nothing(rig, arguments, words):
     mast = logged(rig([station("top", 40), station("low", 20)]))
     before, result = mast.records(), correct(mast, *arguments)
     assert (result.returncode, words in result.stderr, mast.records()) == (2, True, before)
+
+
+def test_speeds_that_were_cut_off_at_zero_are_not_passed_off_as_mended(rig):
+    mast = rig([station("top", 40, speed_offset_ms=-3.5)]).run(1200, top=gusty(1.5))
+    mast.kill()
+    correct(mast, "top", *PERIOD, "--speed-offset-ms", 0.35)
+    assert (mast.records()[1]["stations"]["top"]["flags"], mast.records()[1]["estimate"]["power_kw"]) == (
+        ["wind_speed:excluded"],
+        None,
+    )

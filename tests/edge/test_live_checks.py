@@ -2,6 +2,7 @@
 
 import pytest
 
+from station.protocols.contract import Rejected
 from tests.support.masts import station
 from tests.support.rig import SetClock, gusty
 
@@ -76,3 +77,27 @@ def test_maintenance_outlasts_a_reboot_but_no_wrong_clock_stretches_it(rig, time
     first.run(600).kill()
     mast = rig(clock=SetClock(f"2026-03-01T{time}Z", boot_id="b0000002"))
     assert (mast.monitor.maintenance_until() or "")[11:16] == (until or "")
+
+
+def test_a_vane_that_dies_stays_flagged_across_a_restart_until_maintenance(rig):
+    whole = lambda second: {**gusty(8)(second), "wind_direction_deg": 200 + second % 7}  # noqa: E731
+    first = rig().run(602, top=whole).run(1198, top=gusty(8))
+    first.kill()
+    mast = rig(clock=first.clock).run(3600, top=gusty(8))
+    assert flags(mast) == [[], *[["wind_direction:low_coverage"]] * 8]
+    assert mast.alarms() == {("sensor_suspect", "top")}
+    mast.sampler.set_maintenance(60)
+    assert flags(mast.run(1200, top=gusty(8)))[-1] == []
+
+
+def test_an_anemometer_that_is_dead_from_the_start_is_an_alarm(rig):
+    mast = rig()
+    for _ in range(10):
+        mast.sampler.report("top", [Rejected("the console has no wind")])
+        mast.run(1, top={"pressure_hpa": 1000})
+    assert mast.alarms() == {("station_silent", "top")}
+
+
+def test_an_offset_does_not_make_a_sector_vane_look_stuck(rig):
+    mast = rig([station("top", 40, direction_offset_deg=12)]).run(2400, top=gusty(7, wind_direction_deg=225))
+    assert flags(mast) == [[]] * 4

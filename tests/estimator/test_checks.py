@@ -72,6 +72,10 @@ def test_a_lone_cup_frozen_at_a_speed_is_stuck_after_thirty_minutes_of_any_inter
     assert flagged(frozen, starts=[*range(11), 20]) == {}
 
 
+def test_a_calm_near_the_ground_under_a_breeze_is_not_stuck():
+    assert flagged(cup("top", 60, 3.5 + VARIED / 4), cup("low", 10, 0, 0)) == {}
+
+
 def test_a_vane_of_sixteen_sectors_may_rest_in_one():
     assert flagged(vane("vane", 247.5, 0), BREEZE, air("temperature", VARIED)) == {}
 
@@ -80,6 +84,7 @@ def test_a_storm_and_a_squall_are_no_spikes():
     storm = with_value(6 + VARIED, slice(6, None), 38)
     assert flagged(cup("top", 40, storm, 5), cup("low", 20, 0.9 * storm, 5)) == {}
     assert flagged(cup("top", 40, storm, 5)) == {}
+    assert flagged(cup("top", 40, 4 + VARIED, 2, maximum=with_value(7, 5, 22))) == {}
     assert flagged(cup("top", 40, 8 + VARIED, 3, maximum=with_value(14, 5, 33), gust=with_value(13, 5, 31))) == {}
 
 

@@ -1,40 +1,33 @@
 """WeeWX's own drivers read our simulators. `make peers-test` installs it and runs these."""
 
-import json
-import os
-import subprocess
-
 import pytest
 
 from station.simulators import SIMULATORS
 from station.simulators.terminal import Simulator
 from station.simulators.weather import Weather
+from tests.support.peers import needs_peers, peer_result
 
-PEER = os.environ.get("MASTLOG_PEER_PYTHON")
-pytestmark = pytest.mark.skipif(
-    not PEER, reason="MASTLOG_PEER_PYTHON names no Python with WeeWX; see `make peers-test`"
-)
+pytestmark = needs_peers
 
 READ_WS2300 = """
 from unittest import mock
 from weewx.drivers import ws23xx
 with mock.patch("weewx.drivers.ws23xx.fcntl.ioctl", return_value=bytes(4)):  # a pseudo-terminal has no DTR
-    console = ws23xx.WS23xx(port)
+    console = ws23xx.WS23xx(argument)
 result = console.get_raw_data(["wind", "ot", "oh", "pa", "pr", "cn"])
 """
 
 
 READ_VANTAGE = """
 from weewx.drivers.vantage import Vantage
-console = Vantage(type="serial", port=port, iss_id=1, loop_request=3)
+console = Vantage(type="serial", port=argument, iss_id=1, loop_request=3)
 result = list(console.genDavisLoopPackets(2))
 """
 
 
 def peer_reads(script, device, port):
-    program = f"import json, sys\nport = sys.argv[1]\n{script}\nprint(json.dumps(result))"
     with Simulator(device, port):
-        return json.loads(subprocess.run([PEER, "-c", program, port], capture_output=True, check=True).stdout)
+        return peer_result(script, port)
 
 
 class SteadyWeather(Weather):

@@ -146,3 +146,9 @@ def test_the_logger_reads_two_units_of_a_pymodbus_server(tmp_path, processes):
         query = "SELECT DISTINCT station, wind_speed_ms, wind_direction_deg, temperature_c, humidity_pct FROM records"
         expected = {("top", 7.2, 270, None, None), ("low", 6.5, None, -3.25, None)}
         assert wait_for(lambda: expected <= {tuple(row.values()) for row in sql(tmp_path / "test.db", query)})
+
+
+def test_the_line_is_left_quiet_after_a_timeout_so_that_a_late_answer_reaches_no_other_station():
+    dialogue = build("modbus", preset="renke-rs-fsjt").poll()
+    asks = [next(dialogue), dialogue.send(b""), dialogue.send(b"")]
+    assert [(bool(ask.request), ask.timeout_s) for ask in asks[1:]] == [(True, 0.3), (False, 0.6)]

@@ -37,7 +37,10 @@ def test_its_wind_is_marked_as_averaged():
 
 def test_polls_carry_the_manuals_crcs():
     requests = []
-    drive(build("vaisala", polled=True, crc=True).poll(), lambda request: requests.append(request) or b"x\r\n")
+    drive(
+        build("vaisala", polled=True, crc=True).poll(),
+        lambda request: requests.append(request) or request[:3] + b",\r\n",
+    )
     assert requests == [b"0r1Goe\r\n", b"0r2Gje\r\n", b"0r5Kcd\r\n"]
 
 

@@ -3,6 +3,7 @@
 import json
 import sys
 import threading
+import zlib
 
 import click
 
@@ -29,7 +30,7 @@ def command(ports: tuple[str, ...], height_m: float | None, as_json: bool) -> No
         thread.start()
     for thread in threads:
         thread.join()
-    results = [_result(found[port], number, height_m) for number, port in enumerate(dict.fromkeys(ports), 1)]
+    results = [_result(found[port], height_m) for port in dict.fromkeys(ports)]
     warnings = [f"{each.port}: {each.finding.to_do}" for each in found.values() if each.finding and each.finding.to_do]
     if height_m is None and any(each.finding for each in found.values()):
         warnings.append("height_m is a placeholder. Put in each station's true height.")
@@ -45,7 +46,12 @@ def command(ports: tuple[str, ...], height_m: float | None, as_json: bool) -> No
     sys.exit(0 if all(each.finding for each in found.values()) else 1)
 
 
-def _result(probed: Probed, number: int, height_m: float | None) -> dict[str, object]:
+def _name(port: str, height_m: float | None) -> str:
+    """One that a later probe of another port does not give again."""
+    return f"{f'{height_m:g}m' if height_m else 'station'}-{zlib.crc32(port.encode()) & 0xFFFF:04x}"
+
+
+def _result(probed: Probed, height_m: float | None) -> dict[str, object]:
     finding, line = probed.finding, probed.line
     if finding is None or line is None:
         return {"port": probed.port, "driver": None, "baud": None, "keys": {}, "toml": None, "problem": probed.problem}
@@ -53,7 +59,7 @@ def _result(probed: Probed, number: int, height_m: float | None) -> dict[str, ob
     keys = {"driver": finding.driver, "port": probed.port, "baud": line.baud, **own}
     lines = [
         "[[station]]",
-        f'id = "station-{number}"',
+        f'id = "{_name(probed.port, height_m)}"',
         f"height_m = {height_m:g}" if height_m else "height_m = 10  # put in the true height",
         *(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in keys.items()),
         *([f"# {printable(finding.to_do)}"] if finding.to_do else []),

@@ -7,7 +7,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from tui.pages.page import Chart, Values
 from tui.text import printable
@@ -77,9 +77,9 @@ def _rose(axes: Any, chart: Chart) -> None:
     for colour, (name, values) in zip(_ROSE_COLOURS, chart.bars.items(), strict=False):
         axes.bar(angles, values, 0.9 * angles[1], bottom=reached, color=colour, label=name)
         reached = [below + (value or 0) for below, value in zip(reached, values, strict=True)]
-    axes.set(theta_zero_location="N", theta_direction=-1, rlabel_position=75)
+    axes.set(theta_zero_location="N", theta_direction=-1, rlabel_position=15)
     axes.set_xticks(angles, chart.x)
-    axes.locator_params(axis="y", nbins=4)
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], prune="both"))
     axes.yaxis.set_major_formatter("{x:g} %")
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from estimator.documents import Document
 from tui.pages.page import Part, Section, Table
 
+_MOST_NAMED = 40
 _STATISTICS = {"sd_ms": "sd", "sd_deg": "sd", "min_ms": "min", "max_ms": "max", "gust_ms": "gust"}
 
 
@@ -25,7 +26,9 @@ def _parts(sources: list[Document]) -> Iterator[Part]:
                 ["Column", "Holds", "Height", "Boom", "Unit", "With"], list(_rows(source["columns"])), (0, 1, 4, 5)
             )
             if source["ignored"]:
-                yield f"Ignored: {', '.join(each['column'] for each in source['ignored'])}."
+                names = [each["column"] for each in source["ignored"]]
+                more = f", and {len(names) - _MOST_NAMED} more, which --json lists" * (len(names) > _MOST_NAMED)
+                yield f"Ignored: {', '.join(names[:_MOST_NAMED])}{more}."
 
 
 def _rows(columns: list[Document]) -> Iterator[list[str]]:
@@ -36,7 +39,9 @@ def _rows(columns: list[Document]) -> Iterator[list[str]]:
                 column["column"],
                 column["field"].rpartition("_")[0].replace("_", " "),
                 f"{column['height_m']:g} m" if column["height_m"] else "-",
-                "-" if column["boom_deg"] is None else f"{column['boom_deg']:g}",
+                "-"
+                if column["boom_deg"] is None or not column["field"].startswith("wind")
+                else f"{column['boom_deg']:g}",
                 column["unit"] or "assumed",
                 ", ".join(name for field in fields for end, name in _STATISTICS.items() if field.endswith(end)),
             ]

@@ -1,5 +1,6 @@
 """The wind report as a page."""
 
+import textwrap
 from itertools import pairwise
 
 from estimator.documents import Document
@@ -42,7 +43,8 @@ def _yield(report: Document) -> Section:
     if long_term:
         correction = (
             f"{long_term['mean_speed_ms']:.2f} m/s at {long_term['height_m']:g} m "
-            f"over {long_term['reference_years']:.1f} years (r2 {long_term['r2']:.2f} on {long_term['days']} days); speeds scaled by {long_term['speed_factor']:.3f}"
+            f"over {long_term['reference_years']:.1f} years (r2 {long_term['r2']:.2f} on {long_term['days']} days); "
+            f"speeds scaled by {long_term['speed_factor']:.3f}"
         )
     facts = [
         (
@@ -65,7 +67,7 @@ def _yield(report: Document) -> Section:
     ]
     compared = [
         [
-            each["turbine"][:28],
+            textwrap.shorten(each["turbine"], 28, placeholder="..."),
             f"{each['hub_height_m']:g} m",
             amount(each["mean_speed_ms"], 2, "m/s"),
             *(amount(each[key], 0) for key in ("p50_mwh", "p90_mwh")),
@@ -127,7 +129,7 @@ def _wind(report: Document) -> Section:
         "MoMM is the mean of monthly means, k and c are Weibull's, and TI15 is the turbulence intensity that 90 % of "
         "records at 15 m/s stay under."
         + (
-            f" {turbulence['station']} is in IEC category {turbulence['category']}."
+            f" {turbulence['station']} is in IEC category {turbulence['category']} at that speed."
             if turbulence and turbulence["category"]
             else ""
         ),
