@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from estimator.finance.returns import irr_roots, npv
     from estimator.wind.air import air_density_kgm3
     from estimator.wind.power import power_density_wm2, turbine_power_kw
     from estimator.wind.shear import height_coefficient, shear_exponent
@@ -17,6 +18,8 @@ __all__ = [
     "Turbine",
     "air_density_kgm3",
     "height_coefficient",
+    "irr_roots",
+    "npv",
     "power_density_wm2",
     "shear_exponent",
     "turbine_power_kw",
@@ -27,6 +30,8 @@ _HOMES = {
     "Turbine": "wind.turbines",
     "air_density_kgm3": "wind.air",
     "height_coefficient": "wind.shear",
+    "irr_roots": "finance.returns",
+    "npv": "finance.returns",
     "power_density_wm2": "wind.power",
     "shear_exponent": "wind.shear",
     "turbine_power_kw": "wind.power",

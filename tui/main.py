@@ -28,6 +28,8 @@ COMMANDS = {
     "import": ("importing", "Put other loggers' files into a database."),
     "report": ("report", "Assess the wind and estimate a yield."),
     "synthesize": ("synthesize", "Write a year of made-up wind."),
+    "hydro": ("hydro", "Small-hydro cost and energy."),
+    "finance": ("finance", "NPV, appraisal, sensitivity, risk and more."),
     "backup": ("backup", "Copy a database, while logging goes on."),
     "collect": ("collect", "Mirror masts from a broker into databases."),
     "simulate": ("simulate", "Play one station on a pseudo-terminal."),

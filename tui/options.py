@@ -1,10 +1,12 @@
 """Options and value types that several commands share."""
 
 import math
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from edge.times import iso, seconds
 
@@ -21,6 +23,7 @@ config_option = click.option(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 output_option = click.option("-o", "--output", type=PATH, metavar="FILE", help="Default: standard output.")
 html_option = click.option("--html", type=PATH, metavar="FILE", help="Also write one self-contained page.")
+csv_option = click.option("--csv", type=PATH, metavar="FILE", help="Also write the table of years or hours.")
 
 
 class Number(click.FloatRange):
@@ -33,6 +36,36 @@ class Number(click.FloatRange):
         if not math.isfinite(number):
             self.fail(f"{value} is not a finite number.", param, ctx)
         return number
+
+
+class Numbers(click.ParamType[list[float]]):
+    """Numbers separated by commas, of one of the allowed counts."""
+
+    name = "numbers"
+
+    def __init__(self, each: Number, counts: Sequence[int]) -> None:
+        self._each, self._counts = each, counts
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[float]:
+        numbers = [
+            self._each.convert(text.strip().replace("\u2212", "-"), param, ctx) for text in str(value).split(",")
+        ]
+        if len(numbers) not in self._counts:
+            counts = self._counts
+            wanted = f"from {counts[0]} to {counts[-1]}" if len(counts) > 2 else " or ".join(map(str, counts))
+            self.fail(f"give {wanted} numbers, separated by commas.", param, ctx)
+        return numbers
+
+
+def given_options(names: Iterable[str]) -> list[str]:
+    """Those of the present command's options that the user typed."""
+    context, wanted = click.get_current_context(), set(names)
+    typed = (
+        each
+        for each in context.command.params
+        if context.get_parameter_source(each.name or "") is ParameterSource.COMMANDLINE
+    )
+    return [each.opts[-1] for each in typed if each.name in wanted]
 
 
 def utc_time(_context: click.Context, _parameter: click.Parameter, text: str | None) -> str | None:

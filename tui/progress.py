@@ -9,9 +9,9 @@ from tui.text import printable
 
 
 @contextlib.contextmanager
-def progress_line() -> Iterator[Callable[[str], None]]:
-    """In a terminal it is one line that rewrites itself; in a log, a line every few seconds."""
-    terminal, due_s = sys.stderr.isatty(), 0.0
+def progress_line(quiet_s: float = 0.0) -> Iterator[Callable[[str], None]]:
+    """In a terminal it is one line that rewrites itself; in a log, a line every few seconds. It waits `quiet_s`."""
+    terminal, due_s = sys.stderr.isatty(), time.monotonic() + quiet_s
 
     def tell(text: str) -> None:
         nonlocal due_s
@@ -27,5 +27,5 @@ def progress_line() -> Iterator[Callable[[str], None]]:
     try:
         yield tell
     finally:
-        if terminal and due_s:
+        if terminal:
             print(f"\r{'':79}\r", end="", file=sys.stderr, flush=True)

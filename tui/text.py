@@ -39,6 +39,29 @@ def percent(share: float | None, decimals: int = 0) -> str:
     return amount(None if share is None else 100 * share, decimals, "%")
 
 
+def money(value: float | None, currency: str = "") -> str:
+    """In millions from one million up."""
+    if value is not None and abs(value) >= 1e6:
+        return amount(value / 1e6, 2, f"M {currency}")
+    return amount(value, 0, currency)
+
+
+def money_scale(largest: float, currency: str) -> tuple[float, str]:
+    """A divisor for a table or chart of amounts, and the unit that it gives."""
+    return (
+        (1e6, f"million {currency}")
+        if largest >= 3e6
+        else (1e3, f"thousand {currency}")
+        if largest >= 3e3
+        else (1, currency)
+    )
+
+
+def roughly(value: float | None) -> str:
+    """To three digits, for a figure that is no more exact than that."""
+    return amount(None if value is None else float(f"{value:.3g}"), 0)
+
+
 def duration(seconds: float) -> str:
     for unit, length_s in (("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * length_s:

@@ -10,9 +10,10 @@ import numpy as np
 from estimator.errors import InputError
 from estimator.files.layout import find_layout
 from estimator.files.numbers import is_number, parse_number
+from estimator.files.picking import unit_of
 from estimator.files.table import read_columns
 from estimator.files.text import read_text
-from estimator.files.units import Unit, find_unit, split_unit, unknown_bracket
+from estimator.files.units import Unit, unknown_bracket
 from estimator.wind.turbines import STANDARD_DENSITY_KGM3, PowerCurve
 
 _LARGEST_KW = 30_000
@@ -74,7 +75,7 @@ def _pow(path: Path) -> PowerCurve:
 
 def _table(path: Path) -> PowerCurve:
     layout = find_layout(path)
-    units = [find_unit(stated) or split_unit(name)[1] for name, stated in zip(layout.names, layout.units, strict=True)]
+    units = [unit_of(layout, place) for place in range(len(layout.names))]
     numeric = [place for place, kind in enumerate(layout.kinds) if kind == "n"]
 
     def column(dimension: str, pattern: str, rank: int) -> int:

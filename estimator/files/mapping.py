@@ -9,8 +9,8 @@ from typing import NamedTuple
 from estimator.errors import InputError
 from estimator.files.layout import Layout
 from estimator.files.meanings import DIMENSIONS, STATISTIC_FIELDS, Meaning, recognise
+from estimator.files.picking import unit_of
 from estimator.files.timed import time_columns
-from estimator.files.units import find_unit, split_unit
 from estimator.wind.quantities import STATION_FIELDS
 
 FLAGS = "flags"
@@ -83,7 +83,7 @@ def _with_header_unit(layout: Layout, place: int, meaning: Meaning) -> Meaning:
     seen = recognise(f"{meaning.quantity} {layout.names[place]}", layout.units[place])
     if meaning.unit is None and isinstance(seen, str) and seen.startswith("its unit"):
         raise InputError(f'{layout.path}: column "{layout.names[place]}": {seen}. Add ,unit= to its --column.')
-    unit = find_unit(layout.units[place]) or split_unit(layout.names[place])[1]
+    unit = unit_of(layout, place)
     return dataclasses.replace(
         meaning, unit=meaning.unit or (unit if unit and unit.dimension == DIMENSIONS[meaning.quantity] else None)
     )

@@ -6,8 +6,7 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from estimator.errors import InputError
-from estimator.files.settings import Filled, beside, nearest, read_table
+from estimator.files.settings import Filled, beside, nearest, read_table, refused_in
 from estimator.wind.turbines import BETZ_LIMIT, TURBINES, USUAL_EFFICIENCY, Plant, PowerCurve, Turbine
 
 DEFAULT_MODEL = "vestas-v80"
@@ -36,27 +35,31 @@ def read_plant(table: object, path: Path) -> Plant:
     """`path` is the file that holds the section."""
     where = f"{path}: [turbine]"
     keys = read_table(table, PlantKeys, where)
-    try:
-        name, turbine = _turbine(keys, path)
-        return Plant(name, turbine, keys.hub_height_m, keys.count, keys.losses_pct, keys.efficiency)
-    except ValueError as error:
-        raise InputError(f"{where}: {str(error).rstrip('.')}{'' if str(error).endswith('?') else '.'}") from None
+    curve = None
+    if keys.curve:
+        from estimator.files.curves import read_curve  # which loads numpy, as no other config does
+
+        curve = read_curve(beside(path, keys.curve))
+    with refused_in(where):
+        return make_plant(keys, curve)
+
+
+def make_plant(keys: PlantKeys, curve: PowerCurve | None) -> Plant:
+    """`curve` is the contents of the file that the keys name. Raises ValueError."""
+    return Plant(*_turbine(keys, curve), keys.hub_height_m, keys.count, keys.losses_pct, keys.efficiency)
 
 
 def built_in(model: str) -> Turbine:
     if model not in TURBINES:
-        raise InputError(f'model "{model}" is unknown. {nearest(model, TURBINES)}')
+        raise ValueError(f'model "{model}" is unknown. {nearest(model, TURBINES)}')
     return TURBINES[model]
 
 
-def _turbine(keys: PlantKeys, path: Path) -> tuple[str, Turbine | PowerCurve]:
+def _turbine(keys: PlantKeys, curve: PowerCurve | None) -> tuple[str, Turbine | PowerCurve]:
     given = {name: getattr(keys, name) for name in _PARAMETERS if getattr(keys, name) is not None}
-    if keys.curve:
-        from estimator.files.curves import read_curve  # which loads numpy, as no other config does
-
+    if curve:
         if keys.model or given:
             raise ValueError(f"curve stands in place of {'model' if keys.model else next(iter(given))}. Remove one")
-        curve = read_curve(beside(path, keys.curve))
         return curve.name, curve
     if keys.model is None and given:
         if missing := [name for name in _PARAMETERS if name not in given]:

@@ -1,11 +1,12 @@
 """Reads TOML tables into typed structs, with messages that name the key and the remedy."""
 
+import contextlib
 import difflib
 import json
 import os
 import re
 import tomllib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -53,6 +54,17 @@ def beside(settings_path: Path, name: str) -> Path:
     return settings_path.absolute().parent / os.path.expanduser(name)
 
 
+@contextlib.contextmanager
+def refused_in(where: str) -> Iterator[None]:
+    """Turn a model's ValueError, which says what is wrong, into an InputError that also says where."""
+    try:
+        yield
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{where}: {str(error).rstrip('.')}{'' if str(error).endswith('?') else '.'}") from None
+
+
 def nearest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the closest known word, or else all of them."""
     choices = list(known)
@@ -86,10 +98,8 @@ def read_table(table: object, kind: type[Settings], where: str) -> Settings:
             raise InputError(
                 f"{where}: {name} = {_shown(table[name])} is not allowed{detail}. Give {_wanted(field.type)}."
             ) from None
-    try:
+    with refused_in(where):
         return kind(**values)
-    except ValueError as error:
-        raise InputError(f"{where}: {error}.") from None
 
 
 def _shown(value: object) -> str:

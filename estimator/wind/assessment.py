@@ -11,7 +11,7 @@ from estimator.documents import Document, plain
 from estimator.wind import calendar
 from estimator.wind.calendar import EPOCH, YEAR_H, group_means, mean
 from estimator.wind.campaign import Campaign, Hub
-from estimator.wind.cautions import cautions
+from estimator.wind.cautions import yield_cautions
 from estimator.wind.distributions import (
     IEC_CATEGORIES,
     SECTORS,
@@ -42,7 +42,6 @@ def assess(
     yields = [estimate_yield(campaign, plant, reference, horizon_years) for plant in plants]
     main, mast = yields[0], campaign.mast
     top, long_term = main.hub.reference, main.long_term
-    possible = int(mast.starts_s[-1] - mast.starts_s[0]) // mast.interval_s + 1
     barometers = campaign.usable("pressure")
     document = {
         "period": {
@@ -50,10 +49,10 @@ def assess(
             "last": _iso(mast.starts_s[-1]),
             "interval_s": mast.interval_s,
             "records": len(mast.starts_s),
-            "coverage": np.count_nonzero(~np.isnan(main.hub.speeds_ms)) / possible,
+            "coverage": campaign.coverage(main.hub.speeds_ms),
             "timezone": str(campaign.zone),
         },
-        "stations": _stations(campaign, possible),
+        "stations": _stations(campaign),
         "quality": {"checked": campaign.checks, "flags": _flags(campaign)},
         **_by_calendar(campaign, top),
         "tower_shadow": [_shadow(campaign, level) for level in campaign.levels if len(level.cups) > 1],
@@ -77,14 +76,14 @@ def assess(
         ],
     }
     result: Document = plain(document)
-    return {**result, "warnings": cautions(campaign, yields, result, has_reference=reference is not None)}
+    return {**result, "warnings": yield_cautions(campaign, yields, has_reference=reference is not None)}
 
 
 def _iso(time_s: Any) -> str:
     return f"{EPOCH + timedelta(seconds=int(time_s)):%Y-%m-%dT%H:%M:%SZ}"
 
 
-def _stations(campaign: Campaign, possible: int) -> Document:
+def _stations(campaign: Campaign) -> Document:
     """Each by its first quantity, which is wind speed if it has that."""
     firsts: dict[str, Sensor] = {}
     for sensor in campaign.mast.sensors:
@@ -99,7 +98,7 @@ def _stations(campaign: Campaign, possible: int) -> Document:
             "quantity": sensor.quantity,
             "height_m": sensor.height_m or None,
             "valid": valid,
-            "coverage": valid / possible,
+            "coverage": campaign.coverage(values),
             "mean_speed_ms": mean(speeds),
             "mean_of_monthly_means_ms": calendar.mean_of_monthly_means(months, speeds),
             "seasonal_mean_ms": calendar.seasonal_mean(months, speeds, campaign.mast.interval_s),

@@ -66,6 +66,11 @@ class Campaign:
         """Those with any sound value, highest first."""
         return [sensor for sensor in self.mast.of(quantity) if not np.isnan(self.sound[sensor]).all()]
 
+    def coverage(self, values: Array) -> float:
+        """The share of all intervals from the first to the last that have a value."""
+        starts_s = self.mast.starts_s
+        return float(np.count_nonzero(~np.isnan(values)) / ((starts_s[-1] - starts_s[0]) // self.mast.interval_s + 1))
+
     @cached_property
     def months(self) -> Times:
         return month_numbers(self.local_s)

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from estimator.documents import Document
 from estimator.wind.campaign import Campaign
 from estimator.wind.long_term import FEWEST_DAYS
-from estimator.wind.turbines import PowerCurve
+from estimator.wind.turbines import Plant, PowerCurve
 from estimator.wind.yields import WEAKEST_R2, Yield
 
 _LEAST_COVERAGE = 0.9
@@ -14,13 +13,13 @@ _DEAD_SHARE = 0.05
 _USUAL_ALPHA = (0.0, 0.45)
 
 
-def cautions(campaign: Campaign, yields: Sequence[Yield], document: Document, has_reference: bool) -> list[str]:
-    found = [*_of_data(campaign, yields[0], document), *_of_air(campaign), *_of_long_term(yields[0], has_reference)]
-    return list(dict.fromkeys([*found, *(caution for each in yields for caution in _of_plant(each))]))
+def yield_cautions(campaign: Campaign, yields: Sequence[Yield], has_reference: bool) -> list[str]:
+    found = [*_of_data(campaign, yields[0]), *_of_air(campaign), *_of_long_term(yields[0], has_reference)]
+    return list(dict.fromkeys([*found, *(caution for each in yields for caution in _of_yield(each))]))
 
 
-def _of_data(campaign: Campaign, main: Yield, document: Document) -> Iterator[str]:
-    period, mast = document["period"], campaign.mast
+def _of_data(campaign: Campaign, main: Yield) -> Iterator[str]:
+    mast, coverage = campaign.mast, campaign.coverage(main.hub.speeds_ms)
     if any("synthetic" in sensor.station.lower() for sensor in mast.sensors):
         yield "These data are synthetic. Nothing here was measured."
     if main.basis.months < 12:
@@ -28,11 +27,11 @@ def _of_data(campaign: Campaign, main: Yield, document: Document) -> Iterator[st
             f"The data are too short for a yearly figure: {365 * main.basis.years:.3g} days, with {main.basis.months} "
             "of the 12 calendar months. The mean of monthly means and the energy leave out seasons."
         )
-    if period["coverage"] < _LEAST_COVERAGE:
-        yield f"The data are gappy: coverage is {100 * period['coverage']:.0f} %, where 90 % is usually asked for."
+    if coverage < _LEAST_COVERAGE:
+        yield f"The data are gappy: coverage is {100 * coverage:.0f} %, where 90 % is usually asked for."
     if mast.interval_s > 3600:
         yield f"Means over {mast.interval_s // 3600} hours smooth the wind, so power density and energy are unreliable."
-    if mast.interval_s != 600 and document["turbulence"]:
+    if mast.interval_s != 600 and any(cup.sd is not None for cup in mast.of("wind_speed")):
         yield f"The IEC turbulence classes are for 10-minute records, and these are of {mast.interval_s} s."
     for sensor, reasons in campaign.flags.items():
         share = max((reasons[each].mean() for each in ("stuck", "icing", "range") if each in reasons), default=0)
@@ -74,11 +73,15 @@ def _of_long_term(main: Yield, has_reference: bool) -> Iterator[str]:
         yield f"The reference covers only {main.long_term.reference_years:.1f} years, where ten or more are usual."
 
 
-def _of_plant(result: Yield) -> Iterator[str]:
-    plant, mast_m, hub_m = result.plant, result.hub.reference.height_m, result.hub.height_m
+def _of_yield(result: Yield) -> Iterator[str]:
+    mast_m, hub_m = result.hub.reference.height_m, result.hub.height_m
     if result.basis.height_ratio > _HIGHEST_RATIO:
         yield f"The mast is too far below the hub: {mast_m:g} m is under two thirds of {hub_m:g} m."
+    yield from plant_cautions(result.plant)
+
+
+def plant_cautions(plant: Plant) -> Iterator[str]:
     if not isinstance(plant.turbine, PowerCurve):
-        yield "Built-in turbines are a screening model, often 10 to 20 % off. For a yield, give the maker's --curve."
+        yield "Built-in turbines are a screening model, often 10 to 20 % off. For a yield, give the maker's curve."
     elif plant.turbine.cut_out_ms < 20:
         yield f"The curve of {plant.name} ends at {plant.turbine.cut_out_ms:g} m/s, and gives no power above that."

@@ -11,8 +11,8 @@ from estimator.documents import Document
 from estimator.errors import InputError
 from estimator.files.curves import read_curve
 from estimator.files.exclusions import read_exclusions
-from estimator.files.output import refuse_overwriting
 from estimator.files.plant import DEFAULT_MODEL, built_in
+from estimator.files.settings import refused_in
 from estimator.files.stamps import parse_zone
 from estimator.wind.assessment import assess
 from estimator.wind.campaign import Campaign
@@ -50,15 +50,16 @@ def command(sources: tuple[Path, ...], html: Path | None, as_json: bool, **optio
 
     Repeat --turbine, --curve and --hub-height-m to compare; the first of each is reported in full.
     """
-    refuse_overwriting(html, [*sources, *options["curves"], options["reference"], options["exclude"]])
-    show(_report(sources, options), wind_page, as_json, html)
+    inputs = [*sources, *options["curves"], options["reference"], options["exclude"]]
+    show(_report(sources, options), wind_page, as_json, html, inputs=inputs)
 
 
 def _plants(options: dict[str, Any]) -> list[Plant]:
     turbines: list[tuple[str, Turbine | PowerCurve]] = [
         (curve.name, curve) for curve in map(read_curve, options["curves"])
     ]
-    turbines += [(model, built_in(model)) for model in options["models"] or ([] if turbines else [DEFAULT_MODEL])]
+    with refused_in("--turbine"):
+        turbines += [(model, built_in(model)) for model in options["models"] or ([] if turbines else [DEFAULT_MODEL])]
     try:
         return [
             Plant(*each, hub_m, options["count"], options["losses_pct"])

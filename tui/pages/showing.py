@@ -1,17 +1,31 @@
 """Gives a command's result in the forms that the user asked for."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from estimator.documents import Document
+from estimator.files.cells import write_rows
+from estimator.files.output import refuse_overwriting
 from tui.pages.page import Page
 from tui.pages.terminal import page_lines
 from tui.text import complain, say, say_json, warn
 
 
-def show(document: Document, make_page: Callable[[Document], Page], as_json: bool, html: Path | None = None) -> None:
-    """JSON or a summary on standard output, warnings on standard error, and perhaps an HTML file."""
+def show(
+    document: Document,
+    make_page: Callable[[Document], Page],
+    as_json: bool,
+    html: Path | None = None,
+    csv: Path | None = None,
+    rows: Sequence[Document] = (),
+    inputs: Sequence[Path | None] = (),
+) -> None:
+    """JSON or a summary on standard output, warnings on standard error, and perhaps an HTML page and `rows` as CSV."""
+    for output in (html, csv):
+        refuse_overwriting(output, inputs)
+    if csv:
+        write_rows(rows, csv)
     if html:
         from tui.pages.html import write_html
 
@@ -21,5 +35,5 @@ def show(document: Document, make_page: Callable[[Document], Page], as_json: boo
     else:
         say(*page_lines(make_page(document), "█" if sys.stdout.encoding.lower() == "utf-8" else "#"), "")
     warn(document["warnings"])
-    if html:
-        complain(f"{html}: written")
+    for written in filter(None, (html, csv)):
+        complain(f"{written}: written")

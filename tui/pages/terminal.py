@@ -48,7 +48,10 @@ def _bars(chart: Chart, block: str) -> list[str]:
     rows = list(zip(*(series if chart.kind == "tornado" else series[:1]), strict=True))
     known = [0.0, *(value for row in rows for value in row if value is not None)]
     scale = _BAR_COLUMNS / (max(known) - min(known) or 1)
-    left, decimals = round(-min(known) * scale), 0 if max(map(abs, known)) >= 1000 else 1
+    left, decimals = (
+        round(-min(known) * scale),
+        0 if max(map(abs, known)) >= 1000 or not any(each % 1 for each in known) else 1,
+    )
     lines = []
     for label, row in zip(chart.x, rows, strict=True):
         below, above = (round(abs(extreme(0, *(value or 0 for value in row))) * scale) for extreme in (min, max))

@@ -1,0 +1,58 @@
+"""A project with the data that it names, which may be a mast's database."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from edge.sources import read_reference, read_sources
+from estimator.files.curves import read_curve
+from estimator.files.flows import read_flows
+from estimator.files.mast import Reading
+from estimator.files.project import read_projects
+from estimator.files.settings import beside, refused_in
+from estimator.files.timed import Dating
+from estimator.finance.plan import Plan, make_plan
+from estimator.finance.project import Project
+from estimator.finance.supply import Data, supply_of
+from estimator.wind.campaign import Campaign
+
+
+@dataclass(frozen=True)
+class Opened:
+    name: str
+    data: Data
+    plan: Plan
+
+
+def open_project(path: Path) -> Opened:
+    """Without its variants."""
+    return _opened(*next(iter(read_projects(path).items())), path, {})
+
+
+def open_variants(path: Path) -> list[Opened]:
+    """The project and its variants. Those that name the same files share one reading of them."""
+    loaded: dict[object, Data] = {}
+    return [_opened(name, project, path, loaded) for name, project in read_projects(path).items()]
+
+
+def _opened(name: str, project: Project, path: Path, loaded: dict[object, Data]) -> Opened:
+    key = (project.energy, project.turbine and project.turbine.curve)
+    if key not in loaded:
+        loaded[key] = _data(project, path)
+    with refused_in(str(path)):
+        supply = supply_of(project, loaded[key])
+        supply.warnings.extend(loaded[key].warnings)
+        return Opened(name, loaded[key], make_plan(project, supply))
+
+
+def _data(project: Project, path: Path) -> Data:
+    energy, dating = project.energy, Dating(order=project.energy.date_order)
+    curve = read_curve(beside(path, project.turbine.curve)) if project.turbine and project.turbine.curve else None
+    if energy.flow_file:
+        flows, warnings = read_flows(beside(path, energy.flow_file), dating, energy.flow_unit)
+        return Data(flows=flows, warnings=tuple(warnings))
+    if not energy.mast:
+        return Data(curve)
+    read = read_sources([beside(path, energy.mast)], Reading(dating=dating, height_m=energy.height_m))
+    reference, warnings = read_reference(beside(path, energy.reference), dating) if energy.reference else (None, [])
+    campaign = Campaign(read.table.series(), roughness_class=energy.roughness_class)
+    return Data(curve, campaign, reference, warnings=(*read.warnings, *warnings))

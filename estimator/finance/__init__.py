@@ -1,0 +1,1 @@
+"""Money over time, as pure functions."""

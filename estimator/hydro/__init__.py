@@ -1,0 +1,1 @@
+"""Small hydropower: cost and energy, as pure functions."""

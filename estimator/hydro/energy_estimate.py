@@ -1,0 +1,94 @@
+"""A site's flows and energy, by the names of `mastlog hydro energy --json`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from estimator.documents import Document, plain
+from estimator.hydro.efficiency import types_that_fit
+from estimator.hydro.flows import ENOUGH_YEARS, MONTH_S, Flows
+from estimator.hydro.scheme import Scheme
+from estimator.hydro.survey import MEDIAN_ALPHA, REGRESSION_SHARE, Ratios, survey_power_kw
+from estimator.wind.calendar import YEAR_H
+
+_DURATION_PCT = np.array([1, *range(5, 100, 5), 99])
+_ADVISED_YEARS = 10
+_FLASHY = 1.5  # mean over median
+
+
+def annual_mwh(flows: Flows, scheme: Scheme) -> float:
+    return flows.yearly_mean(scheme.mean_power_kw(flows.values_m3s)) * YEAR_H / 1000
+
+
+def estimate_energy(
+    flows: Flows, head_m: float, scheme: Scheme | None = None, ratios: Ratios | None = None
+) -> Document:
+    mean_m3s, alpha = flows.yearly_mean(flows.values_m3s), ratios.alpha if ratios else MEDIAN_ALPHA
+    survey_mwh = survey_power_kw(mean_m3s, head_m, alpha) * YEAR_H / 1000
+    year_flows = flows.means_by_year(flows.values_m3s)
+    if scheme:
+        year_kw = flows.means_by_year(scheme.mean_power_kw(flows.values_m3s))
+    else:
+        year_kw = {year: survey_power_kw(flow_m3s, head_m, alpha) for year, flow_m3s in year_flows.items()}
+    years = [{"year": year, "mean_m3s": year_flows[year], "mwh": year_kw[year] * YEAR_H / 1000} for year in year_flows]
+    days = flows.times_s[[0, -1]].astype("datetime64[s]").astype("datetime64[D]").astype(str)
+    document = {
+        "head_m": head_m,
+        "flow": {
+            "first": days[0] if flows.dated else None,
+            "last": days[1] if flows.dated else None,
+            "values": len(flows.values_m3s),
+            "missing": flows.missing,
+            "mean_m3s": flows.values_m3s.mean() if flows.dated else mean_m3s,
+            "yearly_mean_m3s": mean_m3s,
+            **{f"q{share}_m3s": flows.exceeded_m3s(share) for share in (30, 50, 90, 95)},
+            "duration": {"exceeded_pct": _DURATION_PCT, "flow_m3s": flows.exceeded_m3s(_DURATION_PCT)},
+        },
+        "survey": {
+            "alpha": alpha,
+            "ratios": ratios and ratios._asdict(),
+            "annual_mwh": survey_mwh,
+            "by_regression_mwh": None if ratios else survey_mwh * REGRESSION_SHARE,
+        },
+        "plant": scheme and _plant(flows, scheme),
+        "years": years,
+        "dry_year": min(years, key=lambda each: each["mwh"]) if len(years) > 1 else None,
+        "wet_year": max(years, key=lambda each: each["mwh"]) if len(years) > 1 else None,
+        "turbines_that_fit": types_that_fit(head_m),
+        "warnings": [*flow_warnings(flows), *(scheme.warnings() if scheme else _survey_warnings(flows))],
+    }
+    result: Document = plain(document)
+    return result
+
+
+def _plant(flows: Flows, scheme: Scheme) -> Document:
+    mwh, capacity_kw = annual_mwh(flows, scheme), scheme.capacity_kw
+    return {
+        "units": [{"turbine": each.kind, "flow_m3s": each.design_m3s} for each in scheme.turbines],
+        "capacity_kw": capacity_kw,
+        "mean_power_kw": 1000 * mwh / YEAR_H,
+        "annual_mwh": mwh,
+        "capacity_factor": 1000 * mwh / YEAR_H / capacity_kw,
+        "running_share": flows.yearly_mean((scheme.mean_power_kw(flows.values_m3s) > 0).astype(float)),
+    }
+
+
+def flow_warnings(flows: Flows) -> Iterator[str]:
+    if flows.step_s >= MONTH_S:
+        yield "Mean flows hide floods and droughts, so a turbine's energy comes out too high. Daily flows are better."
+    if flows.missing:
+        yield f"{flows.missing} flow(s) are missing, and are left out."
+    if flows.months_seen < 12:
+        yield f"The flows cover only {flows.months_seen} of the 12 months, so the yearly figures leave out seasons."
+    elif flows.dated and len(flows.whole_years) < _ADVISED_YEARS:
+        yield f"The flows have {len(flows.whole_years)} whole calendar year(s), where {_ADVISED_YEARS} are advised."
+    if (
+        len(flows.whole_years) >= ENOUGH_YEARS
+        and len(flows.values_m3s) * flows.step_s > (len(flows.whole_years) + 0.1) * 12 * MONTH_S
+    ):
+        yield f"The yearly figures use the {len(flows.whole_years)} whole calendar years, and leave part years out."
+
+
+def _survey_warnings(flows: Flows) -> Iterator[str]:
+    if flows.values_m3s.mean() > _FLASHY * flows.exceeded_m3s(50):
+        yield "This river is flashy. The survey model lets every flood through the turbines, and overstates it badly."

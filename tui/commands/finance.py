@@ -1,0 +1,158 @@
+"""mastlog finance"""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+import numpy as np
+
+from edge.projects import open_project, open_variants
+from estimator.documents import Document
+from estimator.errors import InputError
+from estimator.files.amounts import read_amounts
+from estimator.files.day_ahead import read_day
+from estimator.files.project import is_cost_comparison, read_cost_comparison
+from estimator.files.settings import refused_in
+from estimator.finance.appraisal import appraise as appraise_plan
+from estimator.finance.cumulative import compare_costs
+from estimator.finance.day_ahead import day_ahead as plan_day
+from estimator.finance.returns import MOST_FLOWS, returns_of_flows
+from estimator.finance.risk import MOST_RUNS
+from estimator.finance.risk import risk as run_risk
+from estimator.finance.sensitivity import sensitivity as rank_inputs
+from tui.options import PATH, Number, Numbers, csv_option, html_option, json_option
+from tui.pages.comparisons import costs_page, day_page, projects_page
+from tui.pages.finance import appraisal_page, npv_page, risk_page, sensitivity_page
+from tui.pages.showing import show
+from tui.progress import progress_line
+
+_project_argument = click.argument("path", type=PATH, metavar="PROJECT.toml")
+
+
+@click.group("finance")
+def command() -> None:
+    """Money calculators. `mastlog init` prints example files."""
+
+
+@command.command()
+@click.option("--rate-pct", type=Number(-100, 1000, min_open=True), required=True, help="The discount rate: 8 for 8 %.")
+@click.option("--flows", type=Numbers(Number(), range(2, MOST_FLOWS + 1)), help="From year 0, as --flows=-100,39,59.")
+@click.option("--file", type=PATH, help="A table with a column of cash flows.")
+@click.option("--column", help="That column, if the file has several.")
+@json_option
+def npv(rate_pct: float, flows: Sequence[float] | None, file: Path | None, column: str | None, as_json: bool) -> None:
+    """NPV, every IRR and both paybacks of yearly cash flows."""
+    if (flows is None) == (file is None):
+        raise click.UsageError("Give either --flows or --file.")
+    values, warnings = np.array(flows or ()), list[str]()
+    if file:
+        values, warnings = read_amounts(
+            file, r"^(?!.*(cumul|discount)).*(flow|cash|amount|net|cf)", "cash flow", "--column", column
+        )
+    with refused_in(str(file or "--flows")):
+        result = returns_of_flows(values, rate_pct)
+    show({**result, "warnings": warnings + result["warnings"]}, npv_page, as_json)
+
+
+@command.command()
+@_project_argument
+@csv_option
+@html_option
+@json_option
+def appraise(path: Path, csv: Path | None, html: Path | None, as_json: bool) -> None:
+    """A wind or hydro project year by year: NPV, IRR, paybacks, LCOE, debt cover and break-evens."""
+    opened = open_project(path)
+    result = {**appraise_plan(opened.plan), "name": opened.name}
+    show(result, appraisal_page, as_json, html, csv, result["years"], [path])
+
+
+@command.command()
+@_project_argument
+@click.option("--step-pct", type=Number(0.1, 50), default=5.0, show_default=True, help="Whole numbers move by one.")
+@html_option
+@json_option
+def sensitivity(path: Path, step_pct: float, html: Path | None, as_json: bool) -> None:
+    """Rank a project's inputs by how much they move its NPV."""
+    opened = open_project(path)
+    show(
+        {**rank_inputs(opened.plan, opened.data, step_pct), "name": opened.name},
+        sensitivity_page,
+        as_json,
+        html,
+        inputs=[path],
+    )
+
+
+@command.command()
+@_project_argument
+@click.option("--runs", type=click.IntRange(1, MOST_RUNS), default=10_000, show_default=True)
+@click.option("--seed", type=click.IntRange(0), default=1, show_default=True)
+@html_option
+@json_option
+def risk(path: Path, runs: int, seed: int, html: Path | None, as_json: bool) -> None:
+    """Monte Carlo over wind or flow years, prices and failures."""
+    opened = open_project(path)
+    with progress_line(quiet_s=2) as progress:
+        result = run_risk(opened.plan, runs, seed, progress)
+    show({**result, "name": opened.name}, risk_page, as_json, html, inputs=[path])
+
+
+@command.command()
+@click.argument("paths", nargs=-1, required=True, type=PATH, metavar="FILE...")
+@csv_option
+@html_option
+@json_option
+def compare(paths: tuple[Path, ...], csv: Path | None, html: Path | None, as_json: bool) -> None:
+    """Projects and their variants side by side; or, from one [comparison] file, cumulative costs."""
+    if len(paths) == 1 and is_cost_comparison(paths[0]):
+        with refused_in(str(paths[0])):
+            result = compare_costs(*read_cost_comparison(paths[0]))
+        rows = [{"year": each["year"], **each["cumulative_cost"]} for each in result["years"]]
+        show(result, costs_page, as_json, html, csv, rows, paths)
+    else:
+        result = _side_by_side(paths)
+        rows = [{"variant": each["name"], **year} for each in result["variants"] for year in each["years"]]
+        show(result, projects_page, as_json, html, csv, rows, paths)
+
+
+def _side_by_side(paths: Sequence[Path]) -> Document:
+    variants = [
+        {**appraise_plan(each.plan), "name": each.name, "file": str(path)}
+        for path in paths
+        for each in open_variants(path)
+    ]
+    if len(variants) < 2 or len({each["currency"] for each in variants}) > 1:
+        raise InputError(f"{paths[0]}: comparing needs two or more projects or [variants], all in one currency.")
+    names = [each["name"] for each in variants]
+    for each in variants:
+        each["name"] = f"{Path(each['file']).stem}: {each['name']}" if names.count(each["name"]) > 1 else each["name"]
+    shared = [warning for warning in variants[0]["warnings"] if all(warning in each["warnings"] for each in variants)]
+    own = [f"{each['name']}: {warning}" for each in variants for warning in each["warnings"] if warning not in shared]
+    if len({(each["life_years"], each["project"]["rate_pct"]) for each in variants}) > 1:
+        shared.append("The variants differ in life or discount rate, so their NPVs are not alike.")
+    best = max(variants, key=lambda each: each["project"]["npv"])
+    return {
+        "method": "projects",
+        "currency": best["currency"],
+        "best": best["name"],
+        "variants": variants,
+        "warnings": shared + own,
+    }
+
+
+@command.command("day-ahead")
+@click.argument("path", type=PATH, metavar="DAY.toml")
+@csv_option
+@json_option
+def day_ahead(path: Path, csv: Path | None, as_json: bool) -> None:
+    """Hourly energy, price zones, offers, revenue and the cost of a shortfall."""
+    plant, forecast, market, warnings = read_day(path)
+    result = plan_day(plant, forecast, market)
+    show(
+        {**result, "warnings": warnings + result["warnings"]},
+        day_page,
+        as_json,
+        csv=csv,
+        rows=result["hours"],
+        inputs=[path],
+    )

@@ -1,0 +1,260 @@
+"""The results of `finance npv`, `appraise`, `sensitivity` and `risk` as pages."""
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+from estimator.documents import Document
+from tui.pages.page import Chart, Facts, Page, Section, Table
+from tui.text import amount, money, money_scale, percent
+
+TIMING = (
+    "The investment falls in year 0, and all else at each year's end. Prices and costs are those of year 1, and rise "
+    "from year 2. Amounts and rates include inflation. The project's cash is as if there were no loans."
+)
+_MOST_INPUTS = 15
+
+
+def _years(value: float | None) -> str:
+    return "never" if value is None else f"{value:.1f} years"
+
+
+def irr_text(result: Document) -> str:
+    several = len(result["irr_roots_pct"]) > 1
+    return "none" if result["irr_pct"] is None else amount(result["irr_pct"], 2, "%") + ", one of several" * several
+
+
+def _scaled(values: Sequence[float], divisor: float) -> list[float | None]:
+    return [value / divisor for value in values]
+
+
+def npv_page(result: Document) -> Page:
+    cumulative = list(accumulate(result["flows"]))
+    step = len(cumulative) // 32 + 1
+    chart = Chart(
+        "Cumulative cash",
+        range(0, len(cumulative), step),
+        "year",
+        "not discounted",
+        {"cash": cumulative[::step]},
+        in_terminal=True,
+    )
+    roots = [("All roots", ", ".join(amount(each, 2, "%") for each in result["irr_roots_pct"]))] * (
+        len(result["irr_roots_pct"]) > 1
+    )
+    return Page(
+        "Net present value",
+        f"{len(cumulative)} yearly flows, of which the first is not discounted",
+        [
+            (f"NPV at {result['rate_pct']:g} %", amount(result["npv"], 2)),
+            ("IRR", irr_text(result)),
+            *roots,
+            ("Payback", _years(result["payback_years"])),
+            ("Discounted payback", _years(result["discounted_payback_years"])),
+        ],
+        [Section("Cash", [chart])],
+        result["warnings"],
+    )
+
+
+def _subtitle(result: Document) -> str:
+    energy = result["energy"]
+    return f"{amount(energy['annual_mwh'], 0, 'MWh')} a year, {energy['source']}; {result['life_years']} years"
+
+
+def appraisal_page(result: Document) -> Page:
+    currency, project, equity, years = result["currency"], result["project"], result["equity"], result["years"]
+    even, investment = result["break_even"], result["investment"]
+    divisor, unit = money_scale(max(abs(year["project_cash"]) for year in years), currency)
+    indicators = [
+        ["Discount rate", *(f"{each['rate_pct']:g} %" for each in (project, equity))],
+        ["NPV", *(money(each["npv"], currency) for each in (project, equity))],
+        ["IRR", *map(irr_text, (project, equity))],
+        ["Payback", *(_years(each["payback_years"]) for each in (project, equity))],
+        ["Discounted payback", *(_years(each["discounted_payback_years"]) for each in (project, equity))],
+    ]
+    grid = (
+        "none: it does not pay even without"
+        if even["grid_connection"] is None
+        else money(even["grid_connection"], currency)
+    )
+    facts = [
+        (
+            "Investment",
+            ", ".join(
+                f"{key} {money(investment[key], currency)}" for key in ("total", "subsidy", "loan") if investment[key]
+            )
+            or "none",
+        ),
+        (
+            "LCOE",
+            f"{amount(result['lcoe']['per_mwh'], 2)} {currency}/MWh; "
+            f"with tax and loans {amount(result['lcoe']['after_tax_per_mwh'], 2)}",
+        ),
+        ("Least debt cover", amount(result["debt_cover"]["least"], 2)),
+        (
+            "Break-even price",
+            "none"
+            if even["price_per_mwh"] is None
+            else f"{even['price_per_mwh']:,.2f} {currency}/MWh for {even['revenue_item']}",
+        ),
+        ("Break-even grid cost", grid),
+    ]
+    headings = {
+        "revenue": "Revenue",
+        "operating_cost": "Costs",
+        "interest_and_fees": "Interest",
+        "tax": "Tax",
+        "net_result": "Result",
+        "project_cash": "Project",
+        "equity_cash": "Equity",
+    }
+    rows = [
+        [str(year["year"]), *(amount(year[key] / divisor, 2 if divisor > 1000 else 1) for key in headings)]
+        for year in years
+    ]
+    numbers = [year["year"] for year in years]
+    cumulative = {
+        name: _scaled([year[f"cumulative_{name}_cash"] for year in years], divisor) for name in ("project", "equity")
+    }
+    return Page(
+        f"Appraisal: {result['name']}",
+        _subtitle(result),
+        [
+            ("Project NPV", money(project["npv"], currency)),
+            ("Project IRR", irr_text(project)),
+            ("Equity NPV", money(equity["npv"], currency)),
+            ("Equity IRR", irr_text(equity)),
+        ],
+        [
+            Section("Indicators", [Table(["", "Project", "Equity"], indicators), Facts(facts)]),
+            Section(
+                "Cash",
+                [
+                    Chart("Cumulative cash", numbers, "year", unit, {}, dict(cumulative), in_terminal=True),
+                    Chart(
+                        "The owner's cash in each year",
+                        numbers,
+                        "year",
+                        unit,
+                        {"equity": _scaled([year["equity_cash"] for year in years], divisor)},
+                    ),
+                ],
+            ),
+            Section(f"Year by year, in {unit}", [Table(["Year", *headings.values()], rows, ()), TIMING]),
+            Section(
+                "Investment",
+                [
+                    Table(
+                        ["Item", currency],
+                        [[name.replace("_", " "), amount(value, 0)] for name, value in investment["items"].items()],
+                    )
+                ],
+                detail=True,
+            ),
+        ],
+        result["warnings"],
+    )
+
+
+def sensitivity_page(result: Document) -> Page:
+    currency, inputs = result["currency"], result["inputs"][:_MOST_INPUTS]
+
+    def change(each: Document, way: str, key: str) -> float | None:
+        return float(each[way][key]) if each[way] else None
+
+    divisor, unit = money_scale(max((abs(change(each, "up", "npv") or 0) for each in inputs), default=1), currency)
+    keys = ("npv", "equity_npv", "year_1_result", "cumulative_result")
+    rows = [
+        [each["input"][:30], f"+{each['step']}", *(money(change(each, "up", key)) for key in keys)] for each in inputs
+    ]
+    bars = {way: [(change(each, way, "npv") or 0) / divisor for each in inputs] for way in ("down", "up")}
+    tornado = Chart(
+        "Change in project NPV, with the input down and up",
+        [row[0][:24] for row in rows],
+        "",
+        unit,
+        dict(bars),
+        kind="tornado",
+        in_terminal=True,
+    )
+    shown = (
+        f"The {len(inputs)} that matter most, of {len(result['inputs'])}. "
+        "Year 1 is the result before tax; Life is the net result of all years."
+    )
+    return Page(
+        f"Sensitivity: {result['name']}",
+        _subtitle(result),
+        [
+            ("Project NPV", money(result["base"]["npv"], currency)),
+            ("Equity NPV", money(result["base"]["equity_npv"], currency)),
+        ],
+        [
+            Section(
+                f"Changes, in {currency}",
+                [tornado if inputs else None, Table(["Input", "Step", "NPV", "Equity", "Year 1", "Life"], rows), shown],
+            )
+        ],
+        result["warnings"],
+    )
+
+
+def risk_page(result: Document) -> Page:
+    currency, histogram, assumed = result["currency"], result["histogram"], result["assumptions"]
+    figures = {
+        "min": "Lowest",
+        "p10": "10 % below",
+        "p25": "25 % below",
+        "p50": "Median",
+        "mean": "Mean",
+        "p75": "75 % below",
+        "p90": "90 % below",
+        "max": "Highest",
+    }
+    rows = [
+        [
+            label,
+            *(money(result[key][figure]) for key in ("npv", "equity_npv")),
+            *(amount(result[key] and result[key][figure], 1, "%") for key in ("irr_pct", "equity_irr_pct")),
+        ]
+        for figure, label in figures.items()
+    ]
+    divisor, unit = money_scale(max(map(abs, histogram["edges"])), currency)
+    centres = [float(f"{(low + high) / 2 / divisor:.4g}") for low, high in pairwise(histogram["edges"])]
+    shares = {"runs": [100 * share for share in histogram["shares"]]}
+    years = (
+        f"drawn from {assumed['recorded_years']} recorded years"
+        if assumed["recorded_years"]
+        else f"{assumed['year_pct']:g} % of the {assumed['resource']}"
+    )
+    facts = [
+        ("One year", years),
+        ("Long-term mean", f"{assumed['mean_pct']:g} % of the {assumed['resource']}"),
+        (
+            "Prices",
+            "drawn from bands"
+            if assumed["price_band_shares"]
+            else f"a random walk of {assumed['price_pct']:g} % a year",
+        ),
+        ("Failures", ", ".join(each["name"] for each in assumed["failures"]) or "none"),
+    ]
+    chart = Chart(f"Project NPV in {unit}", centres, unit, "% of runs", dict(shares), in_terminal=True)
+    return Page(
+        f"Risk: {result['name']}",
+        f"{_subtitle(result)}; {result['runs']:,} runs, seed {result['seed']}",
+        [
+            ("Probability of a negative NPV", percent(result["probability_of_loss"], 1)),
+            ("Mean NPV", money(result["npv"]["mean"], currency)),
+            ("NPV as appraised", money(result["appraised_npv"], currency)),
+        ],
+        [
+            Section(
+                f"Outcomes, in {currency}",
+                [
+                    Table(["", "NPV", "Equity NPV", "IRR", "Equity IRR"], rows),
+                    chart if centres[0] != centres[-1] else None,
+                ],
+            ),
+            Section("What varies, as standard deviations", [Facts(facts)]),
+        ],
+        result["warnings"],
+    )

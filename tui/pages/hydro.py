@@ -1,0 +1,141 @@
+"""The hydro calculators' results as pages."""
+
+from estimator.documents import Document
+from tui.pages.page import Chart, Facts, Page, Section, Table
+from tui.text import amount, money, percent, roughly
+
+
+def cost_page(cost: Document) -> Page:
+    currency, spread, whole, models = cost["currency"], cost["spread"], cost["whole_plant"], cost["models"].values()
+    units = "; ".join(
+        f"{each['power_kw']:,.5g} kW {each['turbine'] or 'unit'} at {each['head_m']:g} m" for each in cost["units"]
+    )
+    rows = [
+        [
+            f"{each['name']} {each['year']}",
+            "negative" if (each["published_usd"] or 0) < 0 else roughly(each["published_usd"]),
+            roughly(each["cost_usd"]) if each["correction"] else "",
+            roughly(each["escalated"]),
+        ]
+        for each in models
+    ]
+    notes = [
+        (each["name"], "; ".join(remarks) + ".")
+        for each in models
+        if (
+            remarks := [
+                *([each["correction"]] if each["correction"] and each["published_usd"] else []),
+                *each["warnings"],
+            ]
+        )
+    ]
+    priced = {each["name"]: each["escalated"] for each in models if each["escalated"]}
+    return Page(
+        "Cost of turbines, generators and controls",
+        f"{units}. In {currency} of {cost['price_year']}.",
+        [
+            (f"Median of {spread['models']} models", f"{roughly(spread['median'])} {currency}"),
+            ("Spread", f"{roughly(spread['low'])} to {roughly(spread['high'])} {currency}"),
+            ("A whole new plant", f"{roughly(whole['low'])} to {roughly(whole['high'])} {currency}, from the median"),
+        ],
+        [
+            Section(
+                "Models",
+                [
+                    Table(
+                        ["Model", "As published, USD", "Corrected, USD", f"{currency} of {cost['price_year']}"], rows
+                    ),
+                    Chart(
+                        "Cost by model",
+                        list(priced),
+                        "",
+                        f"thousand {currency}",
+                        {"cost": [float(f"{each / 1000:.2g}") for each in priced.values()]},
+                        in_terminal=True,
+                    ),
+                    Facts(notes) if notes else None,
+                    "No model was checked against real invoices. Go by the spread, and by similar plants.",
+                ],
+            )
+        ],
+        cost["warnings"],
+    )
+
+
+def energy_page(result: Document) -> Page:
+    flow, survey, plant = result["flow"], result["survey"], result["plant"]
+    period = f", {flow['first']} to {flow['last']}" if flow["first"] else ""
+    high = (
+        f"; it runs a tenth above its paper's regression, {_mwh(survey['by_regression_mwh'])}"
+        if survey["by_regression_mwh"]
+        else ""
+    )
+    headlines = [("Survey model", f"{_mwh(survey['annual_mwh'])} a year, with alpha {survey['alpha']:.3f}{high}")]
+    if survey["ratios"]:
+        headlines.append(
+            ("Its ratios", ", ".join(f"{key.replace('_', ' ')} {value:.3f}" for key, value in survey["ratios"].items()))
+        )
+    if plant:
+        units = " and ".join(f"{each['turbine']} of {each['flow_m3s']:g} m3/s" for each in plant["units"])
+        headlines = [
+            ("Turbine model", f"{_mwh(plant['annual_mwh'])} a year, from {units}"),
+            ("Capacity", f"{amount(plant['capacity_kw'], 1, 'kW')}; mean {amount(plant['mean_power_kw'], 1, 'kW')}"),
+            (
+                "Capacity factor",
+                f"{percent(plant['capacity_factor'])}; running {percent(plant['running_share'])} of the time",
+            ),
+            *headlines,
+        ]
+    extremes = [
+        (label, each)
+        for label, each in (("Driest year", result["dry_year"]), ("Wettest year", result["wet_year"]))
+        if each
+    ]
+    facts = [
+        ("Mean", f"{flow['mean_m3s']:.4g} m3/s"),
+        ("Q30, Q50, Q95", ", ".join(f"{flow[f'q{share}_m3s']:.4g}" for share in (30, 50, 95)) + " m3/s"),
+        *((label, f"{each['year']}: {_mwh(each['mwh'])} from {each['mean_m3s']:.4g} m3/s") for label, each in extremes),
+        ("Turbines that fit", ", ".join(result["turbines_that_fit"]) or "none of the usual types"),
+    ]
+    shares, flows = (flow["duration"][key][1:-1:2] for key in ("exceeded_pct", "flow_m3s"))
+    duration = Chart(
+        "Flow reached for a share of the time",
+        [f"{share} %" for share in shares],
+        "",
+        "m3/s",
+        {"flow": flows},
+        in_terminal=True,
+    )
+    return Page(
+        "Hydropower energy",
+        f"A head of {result['head_m']:g} m{period}",
+        headlines,
+        [
+            Section("Flow", [Facts(facts), duration if flows[0] != flows[-1] else None]),
+            *([_sweep(result["sweep"])] if result.get("sweep") else []),
+        ],
+        result["warnings"],
+    )
+
+
+def _mwh(value: float) -> str:
+    return amount(value, 0 if value >= 1000 else 1, "MWh")
+
+
+def _sweep(sweep: Document) -> Section:
+    rows = [
+        [
+            f"Q{each['exceeded_pct']}",
+            f"{each['design_flow_m3s']:g}",
+            amount(each["capacity_kw"], 1),
+            amount(each["annual_mwh"], 0),
+            money(each["investment"]),
+            money(each["npv"]),
+            "best" * (each == sweep["best"]),
+        ]
+        for each in sweep["sizes"]
+    ]
+    return Section(
+        f"Design flow against NPV, in {sweep['currency']}",
+        [Table(["Flow", "m3/s", "kW", "MWh", "Investment", "NPV", ""], rows)],
+    )
