@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c d
 PEERS := weewx==5.5.2 brightwind==2.7.0 windpowerlib==0.2.2 numpy-financial pyxirr
 SOURCES := pyproject.toml deploy/constraints.txt
 
-.PHONY: demo test lint install mosquitto peers-test soak
+.PHONY: demo test lint install mosquitto peers-test soak screenshot bench
 
 demo: install
 	@$(BIN)/mastlog demo $(ARGS)
@@ -29,6 +29,13 @@ peers-test: .venv/installed-dev .peers/installed
 soak: .venv/installed-dev mosquitto
 	MASTLOG_KILLS=200 $(BIN)/pytest -s tests/system/test_faults.py -k test_kills
 	$(BIN)/python -m tests.benchmarks.year
+
+screenshot: .venv/installed-dev
+	$(BIN)/python -m tests.support.screenshot docs/live.svg
+
+# About half an hour. ARGS picks parts, as in ARGS="irr report".
+bench: .venv/installed-dev .peers/installed mosquitto
+	MASTLOG_PEER_PYTHON=$(CURDIR)/.peers/bin/python $(BIN)/python -m tests.benchmarks $(ARGS)
 
 mosquitto:
 	@PATH="$$PATH:/usr/sbin"; \

@@ -22,6 +22,7 @@ from edge.store.repair import set_aside_files
 from edge.store.wal import LONG_READER, WAL_WARNING_BYTES, wal_bytes
 from edge.times import iso
 from estimator.documents import Document
+from station.reading import QUANTITIES
 
 _STORAGE_PATIENCE_S = 3.0
 _LINK_PATIENCE_S = 600.0
@@ -109,7 +110,7 @@ class Monitor:
         now_ms, stations = self._stations()
         weather = self._weather(now_ms, stations)
         weather["stations"] = {
-            name: {key: value for key, value in station.items() if key in _LIVE_KEYS or key not in _HEALTH_KEYS}
+            name: {key: value for key, value in station.items() if key in _LIVE_KEYS or key in QUANTITIES}
             for name, station in stations.items()
         }
         return {**self._heading(now_ms), **weather}
@@ -161,7 +162,7 @@ class Monitor:
             mark_maintenance(means)
         estimate = self._archiver.assessor.assess_live(span_s, means, setups)
         for name, mean in means.items():
-            stations[name]["flags"] = mean.flags
+            stations[name] |= {"mean_speed_ms": mean.wind_speed_ms, "gust_ms": mean.gust_ms, "flags": mean.flags}
         return {
             "stations": stations,
             "estimate": to_builtins(estimate),

@@ -33,12 +33,13 @@ class StationRecord(Struct, kw_only=True):
     supply_voltage_v: float | None = None
     flags: list[str] = []
 
+    def is_flagged(self, quantity: Quantity) -> bool:
+        return any(flag.startswith(f"{quantity}:") and not flag.endswith(WARNING_ONLY) for flag in self.flags)
+
     def sound(self, quantity: Quantity) -> float | None:
         """The quantity's mean, unless a flag keeps it out of estimates."""
-        if any(flag.startswith(f"{quantity}:") and not flag.endswith(WARNING_ONLY) for flag in self.flags):
-            return None
         value: float | None = getattr(self, FIELDS[quantity])
-        return value
+        return None if self.is_flagged(quantity) else value
 
 
 class Estimate(Struct, kw_only=True):

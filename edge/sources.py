@@ -1,6 +1,7 @@
 """Wind data from whatever the user names: databases, logger files, or both."""
 
 from collections.abc import Sequence
+from datetime import tzinfo
 from pathlib import Path
 
 from edge.store.reader import open_reader
@@ -8,11 +9,13 @@ from edge.store.tables import read_table
 from estimator.errors import InputError
 from estimator.files.mast import Read, Reading, join_reads, read_mast_files
 from estimator.files.output import is_database
+from estimator.files.stamps import parse_zone
 from estimator.files.timed import Dating
+from estimator.wind.campaign import Campaign
 from estimator.wind.checks import sound_means
 from estimator.wind.long_term import Speeds
-from estimator.wind.screening import screen
-from estimator.wind.series import MastSeries
+from estimator.wind.screening import Exclusion, screen
+from estimator.wind.series import MastSeries, MastTable
 
 
 def read_sources(paths: Sequence[Path], reading: Reading) -> Read:
@@ -26,6 +29,20 @@ def read_sources(paths: Sequence[Path], reading: Reading) -> Read:
         with open_reader(path) as store:
             reads.append(read_table(store, path))
     return join_reads([*reads, *([read_mast_files(files, reading)] if files else [])])
+
+
+def campaign_of(
+    table: MastTable, exclusions: Sequence[Exclusion] = (), checks: bool = True, zone: tzinfo | None = None
+) -> Campaign:
+    """With what the table knows of its place."""
+    place = table.place
+    return Campaign(
+        table.series(),
+        exclusions,
+        checks=checks,
+        zone=zone or parse_zone(place.timezone or "UTC"),
+        roughness_class=1 if place.roughness_class is None else place.roughness_class,
+    )
 
 
 def read_reference(path: Path, dating: Dating) -> tuple[Speeds, list[str]]:

@@ -35,6 +35,14 @@ def verdict(status: Document) -> int:
     return DEGRADED if status["alarms"] or ailing or status["mqtt"]["problem"] else HEALTHY
 
 
+def troubles(status: Document) -> list[Document]:
+    """Alarms, and the problems that are too young to be one: each with `station`, `message` and `since`."""
+    found = {(name, station["problem"]): None for name, station in status["stations"].items()}
+    found |= {(alarm["station"], alarm["message"]): alarm["since"] for alarm in status["alarms"]}
+    found["MQTT", status["mqtt"]["problem"]] = None
+    return [{"station": name, "message": text, "since": since} for (name, text), since in found.items() if text]
+
+
 def heading(config: Config, now_s: float) -> Document:
     return {"schema": SCHEMA, "site": config.site.id, "time": iso(now_s)}
 
@@ -57,7 +65,14 @@ def _stopped_status(config: Config, reason: str) -> Document:
         "clock": None,
         "interval_s": config.storage.interval_s,
         "stations": {
-            station.id: {**Channel(station).status(0), "problem": None, "flags": []} for station in config.stations
+            station.id: {
+                **Channel(station).status(0),
+                "problem": None,
+                "mean_speed_ms": None,
+                "gust_ms": None,
+                "flags": [],
+            }
+            for station in config.stations
         },
         "estimate": to_builtins(Estimate()),
         "projection": to_builtins(projection),

@@ -2,7 +2,9 @@
 
 import logging
 import math
+import os
 import signal
+import sys
 import time
 from collections.abc import Callable
 
@@ -20,6 +22,11 @@ def start_log(level: int = logging.INFO) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_Formatter("%(asctime)s %(message)s", "%Y-%m-%dT%H:%M:%SZ"))
     logging.basicConfig(level=level, handlers=[handler])
+
+
+def in_terminal() -> bool:
+    """Whether a full-screen app can run. Textual draws on standard error."""
+    return all(each.isatty() for each in (sys.stdin, sys.stdout, sys.stderr)) and os.environ.get("TERM") != "dumb"
 
 
 def stop_request(duration_s: float | None = None) -> Callable[[], bool]:

@@ -21,6 +21,7 @@ COMMANDS = {
     "check": ("check", "Try a config's ports, broker, disk and clock."),
     "run": ("run", "Log, in the foreground."),
     "status": ("status", "Show live values and health."),
+    "tui": ("ui", "Open the terminal UI."),
     "note": ("note", "Add a line to the field log."),
     "maintenance": ("maintenance", "Mark the data while someone works on the mast."),
     "correct": ("correct", "Mend a period logged under a wrong calibration."),

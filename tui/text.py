@@ -39,6 +39,19 @@ def percent(share: float | None, decimals: int = 0) -> str:
     return amount(None if share is None else 100 * share, decimals, "%")
 
 
+def compass(degrees: float | None) -> str:
+    points = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+    return "-" if degrees is None else f"{round(degrees) % 360} deg {points[round(degrees / 45) % 8]:2}"
+
+
+def flag_words(flags: Iterable[str]) -> str:
+    """Grouped by reason, as in "icing (wind speed, wind direction)"."""
+    reasons: dict[str, list[str]] = {}
+    for quantity, _, reason in (flag.replace("_", " ").partition(":") for flag in flags):
+        reasons.setdefault(reason, []).append(quantity)
+    return "; ".join(f"{reason} ({', '.join(quantities)})" for reason, quantities in reasons.items())
+
+
 def money(value: float | None, currency: str = "") -> str:
     """In millions from one million up."""
     if value is not None and abs(value) >= 1e6:

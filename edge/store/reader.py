@@ -55,7 +55,7 @@ class StoreReader:
 
     def records_between(self, first_seq: int, last_seq: int) -> list[Record]:
         """Of this database's own log, withdrawn ones too."""
-        return self._records("log_id = ? AND seq BETWEEN ? AND ? ORDER BY seq", self.log_id, first_seq, last_seq)
+        return self.records_where("log_id = ? AND seq BETWEEN ? AND ? ORDER BY seq", self.log_id, first_seq, last_seq)
 
     def latest_seq(self) -> int:
         """The record logged last, or the correction of it; 0 if there is none."""
@@ -71,7 +71,7 @@ class StoreReader:
             return []
         until = self.records_between(seq, seq)[0].start
         condition = "counted AND start BETWEEN ? AND ? ORDER BY start DESC LIMIT ?"
-        return self._records(condition, iso(seconds(until) - span_s), until, count)[::-1]
+        return self.records_where(condition, iso(seconds(until) - span_s), until, count)[::-1]
 
     def events_between(self, first_id: int, last_id: int) -> list[EventRow]:
         rows = self.query(
@@ -84,7 +84,7 @@ class StoreReader:
         """Records not withdrawn that start in [since, until), in order of time, fetched a page at a time."""
         standing = "counted" if one_per_start else "NOT withdrawn"
         after: tuple[str, str, int] = (since, "", -1)
-        while page := self._records(
+        while page := self.records_where(
             f"{standing} AND start >= ? AND start < ? AND (start, log_id, seq) > (?, ?, ?) "
             f"ORDER BY start, log_id, seq LIMIT {_PAGE}",
             *(after[0], until, *after),
@@ -134,12 +134,15 @@ class StoreReader:
         energy_kwh: float | None = self.query(sql, since, until)[0][0]
         return energy_kwh
 
+    def newest_plant(self) -> str:
+        return "".join(plant or "" for (plant,) in self.query("SELECT plant FROM _record ORDER BY id DESC LIMIT 1"))
+
     def totals(self) -> dict[str, tuple[float, int]]:
         """For each plant's signature: the energy, and the seconds of the records that have one."""
         rows = self.query("SELECT plant, energy_kwh, seconds FROM _total WHERE seconds > 0")
         return {plant: (max(0.0, energy_kwh), seconds) for plant, energy_kwh, seconds in rows}
 
-    def _records(self, condition: str, *parameters: object) -> list[Record]:
+    def records_where(self, condition: str, *parameters: object) -> list[Record]:
         estimate_keys, station_keys = Estimate.__struct_fields__, StationRecord.__struct_fields__
         columns = ", ".join(("id", "replaces", *HEADING, *estimate_keys))
         records = []

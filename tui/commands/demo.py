@@ -4,6 +4,9 @@ import contextlib
 import logging
 import shlex
 import tempfile
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import click
@@ -12,7 +15,8 @@ from edge.config.model import Config
 from edge.demo import demo_mast
 from edge.logger import run_logger
 from edge.record import Record
-from tui.foreground import start_log, stop_request
+from edge.watching import Mast
+from tui.foreground import in_terminal, start_log, stop_request
 from tui.options import PATH, Number
 from tui.text import amount, say
 
@@ -20,49 +24,69 @@ _ROW = "{:8}{:>7}{:>7}{:>7}{:>6}{:>7}{:>7}{:>7}{:>7}{:>6}{:>6}"
 
 
 @click.command("demo")
-@click.option("--headless", is_flag=True, help="Only print lines, as for a script or a log.")
+@click.option("--headless", is_flag=True, help="Print lines in place of the UI, as it does without a terminal.")
 @click.option("--duration-s", type=Number(0, min_open=True), help="Default: until Ctrl+C.")
 @click.option("--dir", "folder", type=PATH, help="Keep the config and demo.db here. Default: keep nothing.")
 def command(headless: bool, duration_s: float | None, folder: Path | None) -> None:
     """Run three simulated stations through the real drivers, logger and an embedded broker."""
     should_stop = stop_request(duration_s)
+    with contextlib.ExitStack() as parts:
+        place = folder or Path(parts.enter_context(tempfile.TemporaryDirectory(prefix="mastlog-demo-")))
+        config = parts.enter_context(demo_mast(place))
+        run = _print_lines if headless or not in_terminal() else _show_screens
+        count = run(config, should_stop)
+    kept = f"are in {folder / 'demo.db'}" if folder else "were discarded; --dir keeps them"
+    say("", f"The demo has stopped. Its {count} records {kept}.")
+
+
+def _show_screens(config: Config, should_stop: Callable[[], bool]) -> int:
+    """Gives the number of records made."""
+    from tui.screens.app import run_app
+
+    logging.disable()  # the screens show alarms and events
+    closed, starts = threading.Event(), list[str]()
+    with ThreadPoolExecutor(1) as pool:
+        logger = pool.submit(run_logger, config, closed.is_set, lambda record: starts.append(record.start))
+        try:
+            notices = ["Simulated, with a 10-second interval; a real mast uses 10 minutes.", _subscription(config)]
+            run_app(Mast(config.database, config), lambda: should_stop() or logger.done(), notices)
+        finally:
+            closed.set()
+        logger.result()
+    return len(starts)
+
+
+def _print_lines(config: Config, should_stop: Callable[[], bool]) -> int:
     start_log(logging.WARNING)
-    starts: list[str] = []
-    unread: list[bool] = []
+    unread, starts = threading.Event(), list[str]()
 
     def show(record: Record) -> None:
         starts.append(record.start)
         try:
             say(_line(record))
         except BrokenPipeError:
-            unread.append(True)
+            unread.set()
 
-    with contextlib.ExitStack() as parts:
-        place = folder or Path(parts.enter_context(tempfile.TemporaryDirectory(prefix="mastlog-demo-")))
-        config = parts.enter_context(demo_mast(place))
-        say(*_introduction(config))
-        run_logger(config, lambda: should_stop() or bool(unread), show)
-    kept = f"are in {folder / 'demo.db'}" if folder else "were discarded; --dir keeps them"
-    say("", f"The demo has stopped. Its {len(starts)} records {kept}.")
-
-
-def _introduction(config: Config) -> list[str]:
-    if config.mqtt:
-        host, port = config.mqtt.broker.address
-        subscribe = f"Subscribe:  mosquitto_sub -h {host} -p {port} -v -t 'mastlog/demo/#'"
-    else:
-        subscribe = "MQTT is off: the embedded broker comes with mastlog's `demo` extra."
-    return [
+    say(
         "Three simulated stations at 20, 30 and 40 m, read through the real drivers.",
         "The demo averages over a 10-second interval; a real mast uses 10 minutes.",
         "Estimates are for one Vestas V80 with its hub at 100 m. Ctrl+C stops.",
         "",
-        subscribe,
+        _subscription(config),
         f"Status:     mastlog status -c {shlex.quote(str(config.path))}",
         "",
         _ROW.format("Start", "40 m", "30 m", "20 m", "From", "Shear", "Kh", "Hub", "Air", "Wind", "Power"),
         _ROW.format("UTC", "m/s", "m/s", "m/s", "deg", "alpha", "", "m/s", "kg/m3", "W/m2", "kW"),
-    ]
+    )
+    run_logger(config, lambda: should_stop() or unread.is_set(), show)
+    return len(starts)
+
+
+def _subscription(config: Config) -> str:
+    if not config.mqtt:
+        return "MQTT is off: the embedded broker comes with mastlog's `demo` extra."
+    host, port = config.mqtt.broker.address
+    return f"Subscribe:  mosquitto_sub -h {host} -p {port} -v -t 'mastlog/demo/#'"
 
 
 def _line(record: Record) -> str:

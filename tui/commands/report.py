@@ -6,16 +6,14 @@ from typing import Any
 
 import click
 
-from edge.sources import read_reference, read_sources
+from edge.sources import campaign_of, read_reference, read_sources
 from estimator.documents import Document
 from estimator.errors import InputError
 from estimator.files.curves import read_curve
 from estimator.files.exclusions import read_exclusions
 from estimator.files.plant import DEFAULT_MODEL, built_in
 from estimator.files.settings import refused_in
-from estimator.files.stamps import parse_zone
 from estimator.wind.assessment import assess
-from estimator.wind.campaign import Campaign
 from estimator.wind.turbines import Plant, PowerCurve, Turbine
 from tui.options import PATH, Number, html_option, json_option
 from tui.pages.showing import show
@@ -77,15 +75,8 @@ def _report(sources: tuple[Path, ...], options: dict[str, Any]) -> Document:
     read = read_sources(sources, reading)
     given = {key: options[key] for key in ("elevation_m", "roughness_class") if options[key] is not None}
     read.table.place = place = dataclasses.replace(read.table.place, **given)
-    mast = read.table.series()
-    campaign = Campaign(
-        mast,
-        exclusions,
-        checks=not options["no_qc"],
-        zone=options["zone"] or parse_zone(place.timezone or "UTC"),
-        roughness_class=1 if place.roughness_class is None else place.roughness_class,
-    )
-    if unmatched := {each.prefix for each in exclusions if not any(map(each.covers, mast.sensors))}:
+    campaign = campaign_of(read.table, exclusions, not options["no_qc"], options["zone"])
+    if unmatched := {each.prefix for each in exclusions if not any(map(each.covers, campaign.mast.sensors))}:
         warnings.append(f"{options['exclude']}: no sensor in use matches {', '.join(sorted(unmatched)[:20])}.")
     report = assess(campaign, plants, reference, options["horizon_years"])
     report["warnings"] += read.warnings + warnings

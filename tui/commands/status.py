@@ -8,7 +8,7 @@ import click
 
 from edge.config.file import load_config
 from edge.control import ask
-from edge.status import DEGRADED, HEALTHY, NOT_RUNNING, read_status, verdict
+from edge.status import DEGRADED, HEALTHY, NOT_RUNNING, read_status, troubles, verdict
 from tui.options import config_option, json_option
 from tui.text import amount, columns, duration, say, say_json, warn
 
@@ -32,7 +32,9 @@ def command(config_path: Path | None, frames: bool, as_json: bool) -> None:
         name = f" ({status['name']})" if status["name"] else ""
         say(f"{status['site']}{name}: {_VERDICTS[verdict(status)]} at {status['time']}")
         if status["running"]:
-            say(*_troubles(status), "", *_stations(status["stations"]), "", *_estimate(status["estimate"]))
+            say(
+                *map(_trouble, troubles(status)), "", *_stations(status["stations"]), "", *_estimate(status["estimate"])
+            )
         say(*_totals(status))
         for station, seen in status.get("frames", {}).items():
             say("", f"{station}:", *(f"  {_ARROWS[frame['direction']]} {frame['text']}" for frame in seen))
@@ -40,12 +42,9 @@ def command(config_path: Path | None, frames: bool, as_json: bool) -> None:
     sys.exit(verdict(status))
 
 
-def _troubles(status: dict[str, Any]) -> list[str]:
-    """Alarms, and the problems that are too young to be one."""
-    troubles = {(name, station["problem"]): "" for name, station in status["stations"].items()}
-    troubles |= {(alarm["station"], alarm["message"]): f" (since {alarm['since']})" for alarm in status["alarms"]}
-    lines = [f"  ! {f'{name}: ' if name else ''}{text}{since}" for (name, text), since in troubles.items() if text]
-    return [*lines, f"  ! MQTT: {status['mqtt']['problem']}"] if status["mqtt"]["problem"] else lines
+def _trouble(trouble: dict[str, Any]) -> str:
+    name, since = trouble["station"], trouble["since"]
+    return f"  ! {f'{name}: ' if name else ''}{trouble['message']}{f' (since {since})' if since else ''}"
 
 
 def _stations(stations: dict[str, Any]) -> list[str]:

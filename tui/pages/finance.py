@@ -170,7 +170,7 @@ def sensitivity_page(result: Document) -> Page:
     bars = {way: [(change(each, way, "npv") or 0) / divisor for each in inputs] for way in ("down", "up")}
     tornado = Chart(
         "Change in project NPV, with the input down and up",
-        [row[0][:24] for row in rows],
+        [row[0][:28] for row in rows],
         "",
         unit,
         dict(bars),

@@ -1,4 +1,4 @@
-"""A page as lines of plain text, 80 columns wide where its tables allow."""
+"""A page as lines of plain text, wrapped where its tables allow."""
 
 import textwrap
 from collections.abc import Iterator
@@ -6,32 +6,31 @@ from collections.abc import Iterator
 from tui.pages.page import Chart, Facts, Page, Part, Table
 from tui.text import amount, columns
 
-_WIDTH = 80
 _BAR_COLUMNS = 36
 
 
-def page_lines(page: Page, block: str = "#") -> list[str]:
+def page_lines(page: Page, block: str = "#", width: int = 80) -> list[str]:
     """`block` is the character that bars are drawn with."""
-    lines = [page.title, *textwrap.wrap(page.subtitle, _WIDTH)]
+    lines = [page.title, *textwrap.wrap(page.subtitle, width)]
     if page.headlines:
-        lines += ["", *_part_lines(Facts(page.headlines), block)]
+        lines += ["", *_part_lines(Facts(page.headlines), block, width)]
     for section in page.sections:
-        parts = [list(_part_lines(part, block)) for part in section.parts if part and not section.detail]
+        parts = [list(_part_lines(part, block, width)) for part in section.parts if part and not section.detail]
         if any(parts):
             lines += ["", section.title, "-" * len(section.title)]
             lines += [line for part in parts if part for line in ("", *part)][1:]
     return lines
 
 
-def _part_lines(part: Part, block: str) -> Iterator[str]:
+def _part_lines(part: Part, block: str, width: int) -> Iterator[str]:
     match part:
         case str():
-            yield from textwrap.wrap(part, _WIDTH)
+            yield from textwrap.wrap(part, width)
         case Facts():
-            width = max(len(label) for label, _ in part.pairs) + 2
+            indent = max(len(label) for label, _ in part.pairs) + 2
             for label, value in part.pairs:
                 yield from textwrap.wrap(
-                    value, _WIDTH, initial_indent=label.ljust(width), subsequent_indent=" " * width
+                    value, width, initial_indent=label.ljust(indent), subsequent_indent=" " * indent
                 )
         case Table():
             yield from columns([part.headings, *part.rows], part.left) if part.rows else ()

@@ -22,7 +22,10 @@ def wind_page(report: Document) -> Page:
             (f"Mean wind at {hub['height_m']:g} m", amount(hub["mean_speed_ms"], 2, "m/s")),
             ("Power density", amount(hub["power_density_wm2"], 0, "W/m2")),
             ("P50 a year", _energy(energy["p50_mwh"])),
-            ("P90 a year", _energy(energy["p90_mwh"])),
+            (
+                "P90 a year",
+                _energy(energy["p90_mwh"]) if energy["p90_mwh"] or not energy["p50_mwh"] else "too few data",
+            ),
             ("Capacity factor", percent(energy["capacity_factor"], 1)),
         ],
         [
