@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c deploy/constraints.txt
+COMPILE := $(BIN)/python -m compileall -q edge estimator station tui
 PEERS := weewx==5.5.2 brightwind==2.7.0 windpowerlib==0.2.2 numpy-financial pyxirr
 SOURCES := pyproject.toml deploy/constraints.txt
 
@@ -53,10 +54,12 @@ mosquitto:
 
 .venv/installed: .venv/created $(SOURCES)
 	$(INSTALL) -e '.[demo,report]'
+	@$(COMPILE)
 	@touch $@
 
 .venv/installed-dev: .venv/created $(SOURCES)
 	$(INSTALL) -e '.[demo,report,dev]'
+	@$(COMPILE)
 	@touch $@ .venv/installed
 
 .peers/installed: Makefile

@@ -7,9 +7,8 @@ import sqlite3
 import threading
 import time
 from collections.abc import Callable
-from importlib.metadata import version
 
-from edge import systemd
+from edge import VERSION, systemd
 from edge.clock import Clock
 from edge.config.model import Config
 from edge.control import ControlServer
@@ -96,7 +95,7 @@ class _Logger:
             self._shut_down()
 
     def _announce_start(self) -> None:
-        message = f"mastlog {version('mastlog')} started; the clock is {self._sampler.dating.clock}"
+        message = f"mastlog {VERSION} started; the clock is {self._sampler.dating.clock}"
         if ending := self._sampler.previous:
             how = "was stopped" if ending.stopped else "ended without warning (a crash or a power cut)"
             message += f"; the last run {how} at {iso((ending.boot_ms + ending.context.offset_ms) / 1000)}"

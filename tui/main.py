@@ -1,17 +1,14 @@
 """The `mastlog` command."""
 
-import contextlib
-import ctypes
 import os
 import sys
 from importlib import import_module
 
 import click
 
+from edge import VERSION
 from estimator.errors import InputError, NotRunningError
 from tui.text import complain
-
-_M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8
 
 # Name, module and summary. The summaries stand here so that --help imports no command.
 COMMANDS = {
@@ -71,7 +68,7 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="mastlog", prog_name="mastlog", message="%(prog)s %(version)s")
+@click.version_option(VERSION, prog_name="mastlog", message="%(prog)s %(version)s")
 def cli() -> None:
     """A wind-mast logger. Start with `mastlog demo`."""
 
@@ -79,9 +76,7 @@ def cli() -> None:
 def main() -> None:
     # numpy's arrays here are small: a thread pool would only cost memory and start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Likewise an arena of glibc's allocator for each thread. Large arrays go back to the system when freed.
-    with contextlib.suppress(AttributeError):
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
-        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 1 << 18)
+    if sys.argv[1:2] == ["run"]:
+        import_module("tui.lean").slim_down()
     sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
     cli()

@@ -4,13 +4,13 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
 import msgspec
 from msgspec import structs
 
+from edge import VERSION
 from edge.record import Estimate, Record, StationRecord
 from edge.store.reader import StoreReader
 from edge.times import iso, seconds
@@ -96,7 +96,7 @@ def write_toa5(selection: Selection, output: TextIO) -> Exported:
     """
     table, writer = _Table(selection), csv.writer(output, quoting=csv.QUOTE_NONNUMERIC)
     site = text_cell(selection.store.site())
-    writer.writerow(["TOA5", site, "mastlog", selection.store.log_id, version("mastlog"), "UTC", "0", "records"])
+    writer.writerow(["TOA5", site, "mastlog", selection.store.log_id, VERSION, "UTC", "0", "records"])
     writer.writerow(["TIMESTAMP", "RECORD", *table.names, "interval_s"])
     writer.writerow(["TS", "RN", *(_UNITS.get(key.rpartition("_")[2], "") for key in table.keys), "s"])
     words = (next((text for word, text in _PROCESSING.items() if word in key.split("_")), "Avg") for key in table.keys)
@@ -116,7 +116,7 @@ def write_windographer(selection: Selection, output: TextIO) -> Exported:
     table, writer, place = _Table(selection), csv.writer(output, delimiter="\t"), selection.store.place()
     latitude, longitude = place.latitude or 0, place.longitude or 0
     preamble = [
-        f"Created by mastlog {version('mastlog')} for Windographer",
+        f"Created by mastlog {VERSION} for Windographer",
         "",
         f"Latitude = {'NS'[latitude < 0]} {abs(latitude):.6f}",
         f"Longitude = {'EW'[longitude < 0]} {abs(longitude):.6f}",

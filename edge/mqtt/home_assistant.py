@@ -3,9 +3,9 @@
 import hashlib
 import json
 import re
-from importlib.metadata import version
 from typing import Any
 
+from edge import VERSION
 from edge.config.model import Config
 
 STATUS_TOPIC = "homeassistant/status"
@@ -58,7 +58,7 @@ def discovery(config: Config, base_topic: str) -> tuple[str, bytes]:
             "name": config.site.name or config.site.id,
             "model": "Wind mast",
         },
-        "origin": {"name": "mastlog", "sw_version": version("mastlog")},
+        "origin": {"name": "mastlog", "sw_version": VERSION},
         "state_topic": f"{base_topic}/latest",
         "availability_topic": f"{base_topic}/status",
         "qos": 1,

@@ -6,6 +6,7 @@ import sqlite3
 import threading
 from collections import deque
 from collections.abc import Callable
+from pathlib import Path
 
 from msgspec import structs
 
@@ -29,7 +30,12 @@ log = logging.getLogger(__name__)
 
 _RETRY_S = 2.0
 _IDLE_S = 30.0
+_QUICKLY_CHECKED_BYTES = 16_000_000
 _UNSAVED_RECORDS = 20  # acknowledged beyond this, they are worth a commit of their own
+
+
+def _size(path: Path) -> int:
+    return path.stat().st_size if path.exists() else 0
 
 
 class Archiver(threading.Thread):
@@ -45,7 +51,8 @@ class Archiver(threading.Thread):
         """The oldest journal file with samples that are in no record yet; None if all may be needed."""
         self._store: StoreWriter | None = None
         self._recorder: Recorder | None = None
-        self._checked = False
+        # Looking for damage reads every page. A large database waits with that until a record is stored.
+        self._checked = self._check_owed = _size(config.database) > _QUICKLY_CHECKED_BYTES
         self._projected = (Projection(), ("", ""))
         self._work = threading.Event()
         self._jobs: deque[tuple[Callable[[], None], threading.Event]] = deque()
@@ -142,6 +149,9 @@ class Archiver(threading.Thread):
             if stored is not None:
                 self._project(store)
                 self._on_record(stored)
+                if self._check_owed:
+                    self._check_owed = False
+                    self.recheck()
             if self._stopping:
                 break
         self._save_sent(store, _UNSAVED_RECORDS)

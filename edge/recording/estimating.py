@@ -1,7 +1,6 @@
 """From the stations' means to the wind, air and power at the hub."""
 
 from collections.abc import Mapping, Sequence
-from statistics import median
 from typing import Literal, NamedTuple
 
 from edge.config.model import Site
@@ -95,5 +94,6 @@ def _shear(
         if _CREDIBLE_ALPHA[0] <= alpha <= _CREDIBLE_ALPHA[1]:
             return alpha, "measured"
     if len(recent_alphas) >= FITS_NEEDED:
-        return median(recent_alphas), "recent"
+        ordered, middle = sorted(recent_alphas), len(recent_alphas) // 2
+        return (ordered[middle] + ordered[~middle]) / 2, "recent"
     return ROUGHNESS_CLASS_ALPHA[site.roughness_class], "roughness_class"

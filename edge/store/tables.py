@@ -1,19 +1,22 @@
 """A database's records as the arrays that reports use."""
 
 import json
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from edge.store.format import STATIONS_PER_RECORD
 from edge.store.reader import END_OF_TIME, StoreReader
+from estimator.arrays import Array, Times
 from estimator.errors import InputError
 from estimator.files.mast import Read
 from estimator.wind.quantities import FIELDS, STATISTICS
 from estimator.wind.series import MastTable, StationColumns
 
-_KEYS = ("height_m", *FIELDS.values(), *(key for each in STATISTICS.values() for key in each.values()))
-_PAGE = 1000
+_KEYS = (*FIELDS.values(), *(key for each in STATISTICS.values() for key in each.values()))
+_PAGE = 2000
 
 
 def read_table(store: StoreReader, path: Path, since: str = "", until: str = END_OF_TIME) -> Read:
@@ -53,42 +56,56 @@ def read_table(store: StoreReader, path: Path, since: str = "", until: str = END
     return Read(MastTable(starts_s[order], interval_s, stations, store.place()), [source], warnings)
 
 
-def _stations(store: StoreReader, ids: np.ndarray, slots: np.ndarray) -> dict[str, StationColumns]:
+def _stations(store: StoreReader, ids: Times, slots: Times) -> dict[str, StationColumns]:
     """`ids` rise, and `slots` gives each one's place in order of time."""
     stations: dict[str, StationColumns] = {}
+    heights: dict[str, list[tuple[float, np.ndarray]]] = {}
     for first in range(0, len(ids), _PAGE):
-        page = ids[first : first + _PAGE]
-        bounds = int(page[0]) * STATIONS_PER_RECORD, (int(page[-1]) + 1) * STATIONS_PER_RECORD
-        rows_of: dict[str, list[tuple[object, ...]]] = {}
-        for row in store.query(
-            f"SELECT station, flags, id, {', '.join(_KEYS)} FROM _station WHERE id >= ? AND id < ?", *bounds
-        ):
-            rows_of.setdefault(row[0], []).append(row)
-        for name, rows in rows_of.items():
-            _, flags, station_ids, *columns = zip(*rows, strict=True)
-            record_ids = np.array(station_ids) // STATIONS_PER_RECORD
-            places = np.searchsorted(ids, record_ids)
-            wanted = ids[places] == record_ids
-            if wanted.any():
-                _fill(stations.setdefault(name, StationColumns()), len(ids), slots[places], wanted, flags, columns)
+        page, page_slots = (
+            ids[first : first + _PAGE] * STATIONS_PER_RECORD,
+            slots[first : first + _PAGE],
+        )
+        bounds = int(page[0]), int(page[-1]) + STATIONS_PER_RECORD
+        sql = f"SELECT DISTINCT id % {STATIONS_PER_RECORD} FROM _station WHERE id >= ? AND id < ?"
+        for (place,) in store.query(sql, *bounds):
+            for name, height_m, rows, values, flags in _alike(store, page + place):
+                station = stations.setdefault(name, StationColumns())
+                heights.setdefault(name, []).append(
+                    (np.nan if height_m is None else height_m, page_slots[rows].astype(np.int32))
+                )
+                for key, column in values.items():
+                    if key not in station.values:
+                        station.values[key] = np.full(len(ids), np.nan)
+                    station.values[key][page_slots[rows]] = column
+                for flag in flags:
+                    station.flags.setdefault(flag, np.zeros(len(ids), dtype=bool))[page_slots[rows]] = True
+    for name, parts in heights.items():
+        if len({height_m for height_m, _ in parts}) == 1 and sum(len(rows) for _, rows in parts) == len(ids):
+            stations[name].values["height_m"] = np.broadcast_to(parts[0][0], len(ids))
+        else:
+            stations[name].values["height_m"] = np.full(len(ids), np.nan)
+            for height_m, rows in parts:
+                stations[name].values["height_m"][rows] = height_m
     return stations
 
 
-def _fill(
-    station: StationColumns,
-    length: int,
-    slots: np.ndarray,
-    wanted: np.ndarray,
-    flags: tuple[str, ...],
-    columns: list[tuple[float | None, ...]],
-) -> None:
-    for key, column in zip(_KEYS, columns, strict=True):
-        if column.count(None) < len(column):
-            if key not in station.values:
-                station.values[key] = np.full(length, np.nan)
-            station.values[key][slots[wanted]] = np.array(column, dtype=float)[wanted]
-    for row in range(len(flags)) if flags.count("[]") < len(flags) else ():
-        for flag in json.loads(flags[row]) if flags[row] != "[]" and wanted[row] else ():
-            if flag not in station.flags:
-                station.flags[flag] = np.zeros(length, dtype=bool)
-            station.flags[flag][slots[row]] = True
+def _alike(store: StoreReader, ids: Times) -> Iterator[tuple[str, float | None, Times, dict[str, Array], list[str]]]:
+    """The rows with these ids, in groups of one station, height, set of flags and set of filled columns.
+
+    Fetching cells is what takes time, so a group leaves out what its rows share, and the columns that they lack.
+    It gives its rows as places in `ids`.
+    """
+    rows, source = np.arange(len(ids)), "FROM json_each(?) CROSS JOIN _station ON _station.id = value"
+    while found := store.query(
+        f"SELECT station, height_m, flags, {', '.join(_KEYS)} {source} LIMIT 1", wanted := str(ids[rows].tolist())
+    ):
+        name, height_m, flags, *first = found[0]
+        keys = [key for key, value in zip(_KEYS, first, strict=True) if value is not None]
+        shape = "".join(f" AND {key} IS {'NOT ' * (key in keys)}NULL" for key in _KEYS)
+        cells = store.query(
+            f"SELECT {', '.join(['key', *keys])} {source} WHERE +station = ? AND +height_m IS ? AND +flags = ?{shape}",
+            *(wanted, name, height_m, flags),
+        )
+        places, *columns = np.fromiter(chain.from_iterable(cells), float).reshape(len(cells), -1).T
+        yield name, height_m, rows[places.astype(int)], dict(zip(keys, columns, strict=True)), json.loads(flags)
+        rows = np.delete(rows, places.astype(int))

@@ -1,7 +1,8 @@
 """Monte Carlo over wind or flow years, prices and failures."""
 
+import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from msgspec import structs
@@ -19,6 +20,14 @@ _USUAL_YEAR_PCT = {"wind": 6.0, "flow": 20.0, "energy": 10.0}
 _SCALES = np.exp(np.arange(-40, 41) / 25)  # from a fifth to five times, with exactly 1 among them
 _PERCENTILES = (5, 10, 25, 50, 75, 90, 95)
 _BINS = 20
+_QUANTILES = 1 << 16
+_TABLED_MEANS = (0.2, 500)
+
+
+@lru_cache(maxsize=64)
+def _poisson_quantiles(mean: float) -> Array:
+    chances = math.exp(-mean) * np.cumprod(np.append(1, mean / np.arange(1, 2 * mean + 30)))
+    return np.searchsorted(np.cumsum(chances), (np.arange(_QUANTILES) + 0.5) / _QUANTILES).astype(float)
 
 
 class _Draws:
@@ -64,12 +73,18 @@ class _Draws:
                 total += prices[:, None] * np.exp(np.cumsum(steps, axis=0))
         return total
 
+    def _events(self, mean: float, shape: tuple[int, int]) -> Array:
+        """Poisson counts. A table is much faster than numpy's own method, but too coarse for rare events."""
+        if mean < _TABLED_MEANS[0] or mean > _TABLED_MEANS[1]:
+            return self._random.poisson(mean, shape).astype(float)
+        return _poisson_quantiles(mean).take(self._random.integers(_QUANTILES, size=shape, dtype=np.uint16))
+
     def failures(self, runs: int) -> tuple[Array, Array]:
         """The share of the year that the turbines work, and the cost of repairs."""
         turbines, year = self._plan.supply.turbines, np.arange(self._years)
         days, costs = np.zeros((2, self._years, runs))
         for failure in self._risk.failures:
-            count = self._random.poisson(turbines / failure.once_in_years, days.shape)
+            count = self._events(turbines / failure.once_in_years, (self._years, runs))
             days += failure.days * count
             costs += failure.cost * count
         prices = (1 + self._plan.project.project.inflation_pct / 100) ** (year - 1.0) * (

@@ -19,6 +19,8 @@ from estimator.wind.series import MastSeries, Sensor
 from estimator.wind.shear import ROUGHNESS_CLASS_ALPHA, height_coefficient
 from estimator.wind.shelter import sheltered
 
+_AIR: tuple[Quantity, ...] = ("temperature", "pressure")
+_PART = 8192  # records at a time, since the formula holds many arrays at once
 _MAIN_SHARE = 0.5  # of the best height's records; with fewer, a height would narrow the shear's period too much
 
 
@@ -92,23 +94,31 @@ class Campaign:
         humidity = first_known([self.sound[each] for each in self.usable("humidity")], len(self.local_s))
         humidity = np.clip(np.nan_to_num(humidity, nan=np.nan_to_num(mean(humidity))), 0, 100)
 
-        def readings(quantity: Quantity) -> list[tuple[Array, float] | None]:
-            sensors = sorted(self.usable(quantity), key=lambda each: abs(each.height_m - height_m))[:3]
-            return [(self.sound[each], each.height_m) for each in sensors] or [None]
+        def readings(quantity: Quantity, rows: slice) -> list[tuple[Array, float] | None]:
+            return [(self.sound[each][rows], each.height_m) for each in nearest[quantity]] or [None]
 
-        elevation_m, length = self.mast.elevation_m or 0.0, len(humidity)
-        options = [
-            np.broadcast_to(
-                density_at_height_kgm3(height_m, elevation_m, warm, heavy, humidity if warm else 0.0), length
+        def part(rows: slice) -> Array:
+            length = len(humidity[rows])
+            options = (
+                density_at_height_kgm3(
+                    height_m, self.mast.elevation_m or 0.0, warm, heavy, humidity[rows] if warm else 0.0
+                )
+                for warm in readings("temperature", rows)
+                for heavy in readings("pressure", rows)
             )
-            for warm in readings("temperature")
-            for heavy in readings("pressure")
-        ]
-        densities = first_known(options, length)
+            return first_known([np.broadcast_to(each, length) for each in options], length)
+
+        nearest = {
+            quantity: sorted(self.usable(quantity), key=lambda each: abs(each.height_m - height_m))[:3]
+            for quantity in _AIR
+        }
+        densities = np.concatenate([part(slice(first, first + _PART)) for first in range(0, len(humidity), _PART)])
         usual = mean(densities)
         return np.nan_to_num(
             densities,
-            nan=float(density_at_height_kgm3(height_m, elevation_m, None, None)) if np.isnan(usual) else usual,
+            nan=float(density_at_height_kgm3(height_m, self.mast.elevation_m or 0.0, None, None))
+            if np.isnan(usual)
+            else usual,
         )
 
     def hub(self, height_m: float) -> Hub:

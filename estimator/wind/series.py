@@ -78,8 +78,9 @@ class MastTable:
 
 def _sensors(name: str, columns: StationColumns) -> Iterator[Sensor]:
     """A station that was moved becomes one for each height; the height with most records keeps the plain name."""
-    heights_m = np.nan_to_num(columns.values.get("height_m", np.zeros(1)))
-    distinct, counts = np.unique(heights_m[heights_m > 0], return_counts=True)
+    heights_m = columns.values.get("height_m", np.zeros(1))
+    some_m = heights_m[:1] if (heights_m == heights_m[:1]).all() else heights_m
+    distinct, counts = np.unique(some_m[some_m > 0], return_counts=True)
     for rank, height_m in enumerate(distinct[np.argsort(-counts, kind="stable")].tolist() or [0.0]):
         values = columns.values
         if len(distinct) > 1:

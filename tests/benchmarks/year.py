@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from station.simulators.weather import Weather
-from tests.benchmarks.footprint import usage
+from tests.benchmarks.measuring import usage
 from tests.support.masts import station
 from tests.support.rig import Rig, SetClock
 

@@ -36,8 +36,8 @@ def store_history(database, count, site="test"):
             store.add_record(record(seq, site, store.log_id), Origin())
 
 
-def store_wind(database, count, heights_m, site="test", end_s=None, gap=range(0)):
-    """Seeded, believable records that end now and count as sent, written in bulk. `gap` numbers those left out."""
+def store_wind(database, count, heights_m, site="test", end_s=None, gap=range(0), sent=True):
+    """Seeded, believable records that end now, written in bulk. `gap` numbers those left out."""
     random, steps = np.random.default_rng(1), np.arange(count)
 
     def weather():
@@ -72,4 +72,4 @@ def store_wind(database, count, heights_m, site="test", end_s=None, gap=range(0)
                 ((seq * 65536 + place, name, height_m, *row) for seq, row in enumerate(columns, 1)),
             )
         store.insert_many("INSERT INTO _total VALUES (?, ?, ?)", [(plant, powers[kept].sum() / 6, 600 * len(kept))])
-        store.remember("sent", {"record": len(kept), "event": 0})
+        store.remember("sent", {"record": len(kept) * sent, "event": 0})

@@ -15,4 +15,6 @@ needs_peers = pytest.mark.skipif(
 def peer_result(script, argument):
     """What the script, given `argument`, leaves in `result`."""
     program = f"import json, sys\nargument = sys.argv[1]\n{script}\nprint(json.dumps(result))"
-    return json.loads(subprocess.run([PEER, "-c", program, argument], capture_output=True, check=True).stdout)
+    return json.loads(
+        subprocess.run([PEER, "-c", program, argument], capture_output=True, check=True).stdout.splitlines()[-1]
+    )

@@ -65,8 +65,8 @@ def test_the_script_installs_repeats_and_upgrades_without_touching_config_or_dat
     again = install()
     assert (again.returncode, "Building" in again.stdout, current.readlink()) == (0, False, release)
 
-    project = checkout / "pyproject.toml"
-    project.write_text(re.sub(r'(?m)^version = ".*"', 'version = "99.0.0"', project.read_text()))
+    project = checkout / "edge/__init__.py"
+    project.write_text(re.sub(r'(?m)^VERSION = ".*"', 'VERSION = "99.0.0"', project.read_text()))
     good = config.read_text()
     config.write_text("broken")
     assert (install().returncode, current.readlink()) == (2, release)

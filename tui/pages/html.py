@@ -1,10 +1,10 @@
 """A page as one self-contained HTML file."""
 
 import base64
-from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 
+from edge import VERSION
 from estimator.errors import InputError
 from estimator.files.output import output_file
 from tui.pages.page import Page
@@ -24,7 +24,7 @@ def write_html(page: Page, path: Path) -> None:
     template = environment.from_string((files("tui.pages") / "page.html").read_text(encoding="utf-8"))
     text = template.render(
         page=page,
-        version=version("mastlog"),
+        version=VERSION,
         kind=lambda part: type(part).__name__,
         picture=lambda chart: base64.b64encode(draw(chart)).decode(),
     )

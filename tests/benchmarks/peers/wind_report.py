@@ -1,5 +1,6 @@
 """The wind report by brightwind and windpowerlib, without per-record shear. Takes the mast and a curve."""
 
+import sqlite3
 import sys
 
 import brightwind as bw
@@ -7,7 +8,19 @@ import pandas as pd
 from scipy.stats import weibull_min
 from windpowerlib import density, power_output, temperature, wind_speed
 
-data, curve = bw.load_csv(sys.argv[1]), pd.read_csv(sys.argv[2])
+
+def from_database(path):
+    """The columns of the CSV again, from mastlog's view."""
+    means = "coalesce(wind_speed_ms, wind_direction_deg, temperature_c, humidity_pct, pressure_hpa, supply_voltage_v)"
+    spreads = "coalesce(wind_speed_sd_ms, wind_direction_sd_deg)"
+    sql = f"SELECT start, station, {means} AS Mean, {spreads} AS Std, wind_speed_max_ms AS Max FROM records"
+    table = pd.read_sql(sql, sqlite3.connect(path)).pivot(index="start", columns="station").dropna(axis=1, how="all")
+    table.columns = [station + statistic.replace("Mean", "") for statistic, station in table.columns]
+    return table.set_axis(pd.to_datetime(table.index).tz_localize(None))
+
+
+data = from_database(sys.argv[1]) if sys.argv[1].endswith(".db") else bw.load_csv(sys.argv[1])
+curve = pd.read_csv(sys.argv[2])
 cups = data[["Spd80mN", "Spd60mN", "Spd40mN"]]
 bw.basic_stats(data)
 bw.coverage(cups, period="1MS")

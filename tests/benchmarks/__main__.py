@@ -1,0 +1,26 @@
+"""Runs the benchmarks that are named, or all: python -m tests.benchmarks [PART...]"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.benchmarks import analysis, growth, logger
+from tests.support.processes import Processes
+
+PARTS = {
+    "footprint": logger.footprint,
+    "load": logger.load,
+    "backlog": logger.backlog,
+    "ui": logger.ui_traffic,
+    "report": analysis.report,
+    "irr": analysis.irr,
+    "growth": growth.growth,
+}
+
+if unknown := set(sys.argv[1:]) - set(PARTS):
+    sys.exit(f"There is no benchmark {unknown.pop()}. Choose from {', '.join(PARTS)}.")
+print("| Work | mastlog | Against | Ratio |\n|---|---|---|---|")
+for part in sys.argv[1:] or PARTS:
+    # Not in /tmp, which may be held in memory.
+    with tempfile.TemporaryDirectory(dir="/var/tmp") as name, Processes(Path(name)) as processes:
+        PARTS[part](Path(name), processes)
