@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 
@@ -46,6 +45,8 @@ def _wtg(path: Path) -> PowerCurve:
     text = read_text(path, errors="replace")
     if "<!DOCTYPE" in text:
         raise ValueError("it has a DOCTYPE")
+    from xml.etree import ElementTree
+
     try:
         root = ElementTree.fromstring(text.lstrip())
         tables = [(float(table.attrib["AirDensity"]), table) for table in root.iter("PerformanceTable")]

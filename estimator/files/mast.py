@@ -174,7 +174,7 @@ def _converted(values: Array, layout: Layout, place: int, use: Use, assumed: dic
         return values
     codes = [code for code in HIGH_CODES if meaning.quantity != "pressure" or 2000 < code < 50_000]
     suspects = np.flatnonzero((values <= max(NO_DATA_CODES)) | (values >= min(codes)))
-    values[suspects[np.isin(values[suspects], [*NO_DATA_CODES, *codes])]] = np.nan
+    values[suspects[(values[suspects, None] == [*NO_DATA_CODES, *codes]).any(axis=1)]] = np.nan
     unit = meaning.unit
     if unit is None:
         unit_name, low, high = _ASSUMED[meaning.quantity]

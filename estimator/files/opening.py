@@ -6,7 +6,6 @@ import gzip
 import io
 import itertools
 import warnings
-import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from datetime import date, time
@@ -89,6 +88,8 @@ def _workbook_lines(path: Path, file: IO[bytes]) -> Iterator[str]:
         import openpyxl
     except ImportError:
         raise InputError(f"{path}: workbooks need mastlog's `report` extra. Install it, or save as CSV.") from None
+    import zipfile
+
     try:
         _refuse_size(path, sum(each.file_size for each in zipfile.ZipFile(file).infolist()))
         with warnings.catch_warnings(action="ignore"):

@@ -38,15 +38,17 @@ def fit_weibull(speeds_ms: Array) -> Weibull | None:
     top = logs.max()
     logs -= top  # so that no power overflows
     log_mean, k = logs.mean(), 1.2825 / logs.std()
+    terms = np.empty(len(logs))
     for _ in range(50):  # Newton's method on 1/k = sum(V^k ln V) / sum(V^k) - mean(ln V)
-        powers = np.exp(k * logs)
-        total, weighted = powers.sum(), powers * logs
-        first = weighted.sum() / total
-        step = (first - log_mean - 1 / k) / ((weighted * logs).sum() / total - first**2 + 1 / k**2)
+        total = np.exp(np.multiply(k, logs, out=terms), out=terms).sum()
+        first = np.multiply(terms, logs, out=terms).sum() / total
+        step = (first - log_mean - 1 / k) / (terms @ logs / total - first**2 + 1 / k**2)
         k = max(k - step, k / 2)
         if abs(step) < 1e-8 * k:
             break
-    return Weibull(float(k), math.exp(top) * float(np.mean(np.exp(k * logs))) ** (1 / k))
+    return Weibull(
+        float(k), math.exp(top) * float(np.exp(np.multiply(k, logs, out=terms), out=terms).mean()) ** (1 / k)
+    )
 
 
 def sector_numbers(directions_deg: Array) -> Times:

@@ -53,9 +53,13 @@ def _in_wake(cup: Sensor, directions_deg: Array) -> np.ndarray | bool:
 
 
 def _row_means(series: Sequence[Array]) -> Array:
-    counts = np.sum([~np.isnan(values) for values in series], axis=0)
-    means: Array = np.nansum(series, axis=0) / np.where(counts > 0, counts, np.nan)
-    return means
+    sums, counts = np.zeros(len(series[0])), np.zeros(len(series[0]), dtype=np.int16)
+    for values in series:
+        known = ~np.isnan(values)
+        np.add(sums, values, out=sums, where=known)
+        counts += known
+    sums[counts == 0] = np.nan
+    return np.divide(sums, counts, out=sums, where=counts > 0)
 
 
 class Shear(NamedTuple):

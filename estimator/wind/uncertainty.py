@@ -1,7 +1,6 @@
 """From a central energy figure to those exceeded with 75 and 90 % probability."""
 
 import math
-from statistics import NormalDist
 from typing import Literal, NamedTuple
 
 YEARLY_VARIATION_PCT = 6.0
@@ -61,5 +60,8 @@ def combined_pct(all_terms: list[Term], sensitivity: float) -> float:
     return math.hypot(*(energy_pct(term, sensitivity) for term in all_terms))
 
 
+_NORMAL_QUANTILES = {0.5: 0.0, 0.75: 0.6744897501960817, 0.9: 1.2815515655446008}
+
+
 def exceeded(central: float, uncertainty_pct: float, probability: float) -> float:
-    return max(0.0, central * (1 - NormalDist().inv_cdf(probability) * uncertainty_pct / 100))
+    return max(0.0, central * (1 - _NORMAL_QUANTILES[probability] * uncertainty_pct / 100))

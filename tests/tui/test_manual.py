@@ -32,7 +32,7 @@ def examples(page):
 
 @pytest.mark.parametrize("page", [each for each in PAGES if any(examples(each))], ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch):
-    """Those that need a mast, a broker or the reader's own files are only parsed, which checks their flags and values."""
+    """Those that need a mast, a broker or the reader's own files are only parsed."""
     monkeypatch.chdir(tmp_path)
     store_wind(tmp_path / "ridge-1.db", 500, {"top": 40, "low": 20})
     invoke("export", "ridge-1.db", "-o", "mast.csv")
