@@ -1,6 +1,7 @@
 """Options and value types that several commands share."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,15 @@ class Number(click.FloatRange):
         return number
 
 
+def split_numbers(text: str) -> list[str]:
+    """Raises ValueError where a comma or a space may lie inside a number."""
+    parts = text.replace("\u2212", "-").replace(", ", ",").strip()
+    words = [word.strip() for word in re.split("," if "," in parts else r"\s+", parts)]
+    if any(re.match(r"0\d", word) or " " in word for word in words) or (", " in text and re.search(r"\d,\d", text)):
+        raise ValueError("write each as 12500.5, with no thousands separator")
+    return words
+
+
 class Numbers(click.ParamType[list[float]]):
     """Numbers separated by commas, of one of the allowed counts."""
 
@@ -47,9 +57,10 @@ class Numbers(click.ParamType[list[float]]):
         self._each, self._counts = each, counts
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[float]:
-        numbers = [
-            self._each.convert(text.strip().replace("\u2212", "-"), param, ctx) for text in str(value).split(",")
-        ]
+        try:
+            numbers = [self._each.convert(text, param, ctx) for text in split_numbers(str(value))]
+        except ValueError as error:
+            self.fail(f"{error}.", param, ctx)
         if len(numbers) not in self._counts:
             counts = self._counts
             wanted = f"from {counts[0]} to {counts[-1]}" if len(counts) > 2 else " or ".join(map(str, counts))

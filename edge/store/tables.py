@@ -1,10 +1,10 @@
 """A database's records as the arrays that reports use."""
 
-import json
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
+import msgspec
 import numpy as np
 
 from edge.store.format import STATIONS_PER_RECORD
@@ -16,7 +16,7 @@ from estimator.wind.quantities import FIELDS, STATISTICS
 from estimator.wind.series import MastTable, StationColumns
 
 _KEYS = (*FIELDS.values(), *(key for each in STATISTICS.values() for key in each.values()))
-_PAGE = 2000
+_PAGE = 1000  # its rows stay in SQLite's cache while each station is fetched
 
 
 def read_table(store: StoreReader, path: Path, since: str = "", until: str = END_OF_TIME) -> Read:
@@ -97,7 +97,8 @@ def _alike(store: StoreReader, ids: Times) -> Iterator[tuple[str, float | None, 
     """
     rows, source = np.arange(len(ids)), "FROM json_each(?) CROSS JOIN _station ON _station.id = value"
     while found := store.query(
-        f"SELECT station, height_m, flags, {', '.join(_KEYS)} {source} LIMIT 1", wanted := str(ids[rows].tolist())
+        f"SELECT station, height_m, flags, {', '.join(_KEYS)} {source} LIMIT 1",
+        wanted := msgspec.json.encode(ids[rows].tolist()).decode(),
     ):
         name, height_m, flags, *first = found[0]
         keys = [key for key, value in zip(_KEYS, first, strict=True) if value is not None]
@@ -107,5 +108,11 @@ def _alike(store: StoreReader, ids: Times) -> Iterator[tuple[str, float | None, 
             *(wanted, name, height_m, flags),
         )
         places, *columns = np.fromiter(chain.from_iterable(cells), float).reshape(len(cells), -1).T
-        yield name, height_m, rows[places.astype(int)], dict(zip(keys, columns, strict=True)), json.loads(flags)
+        yield (
+            name,
+            height_m,
+            rows[places.astype(int)],
+            dict(zip(keys, columns, strict=True)),
+            msgspec.json.decode(flags),
+        )
         rows = np.delete(rows, places.astype(int))

@@ -1,6 +1,7 @@
 """Reads project files, with their variants, and files of the cumulative-cost method."""
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -79,6 +80,19 @@ def _merged(base: Any, changes: Any) -> Any:
     return base | {key: _merged(base.get(key), value) for key, value in changes.items()}
 
 
+def _refuse_misspelled_items(document: Mapping[str, Any], changes: Mapping[str, Any], where: str) -> None:
+    """Such an item would be added to the one that it was meant to replace. Numbered ones are taken as meant."""
+    for section in ("investment", "revenue", *_YEARLY):
+        items, known = changes.get(section), document.get(section, {})
+        for name in items if isinstance(items, dict) else ():
+            close = get_close_matches(name.lower(), known, n=1, cutoff=0.85)
+            if name not in known and close and not name[-1:].isdigit():
+                raise InputError(
+                    f'{where}: [{section}] has "{close[0]}", not "{name}". Spell it so to replace it, '
+                    "or choose a more distinct name to add an item."
+                )
+
+
 def read_projects(path: Path) -> dict[str, Project]:
     """The project, then each of its variants, by name."""
     document = read_toml(path)
@@ -88,6 +102,8 @@ def read_projects(path: Path) -> dict[str, Project]:
     if not isinstance(variants, dict) or not all(isinstance(each, dict) for each in variants.values()):
         raise InputError(f'{path}: write each variant as [variants."its name"], with the keys that differ.')
     base = _project(document, str(path))
+    for key, changes in variants.items():
+        _refuse_misspelled_items(document, changes, f'{path}: variant "{key}"')
     name = base.project.name or path.stem
     others = {key: _project(_merged(document, each), f'{path}: variant "{key}"') for key, each in variants.items()}
     return {f"{name} (base)" if name in others else name: base, **others}

@@ -23,7 +23,7 @@ Filled = Annotated[str, msgspec.Meta(pattern=r"\A[^\x00-\x1f]{1,1000}\Z", descri
 _SYNTAX_HINTS = (
     (r"[\u201c\u201d\u201e\u2018\u2019]", 'Use straight quotes (").'),
     (r"\u00a0", "Replace the non-breaking space with an ordinary one."),
-    (r"=\s*-?\d+,\d", "Write decimals with a point, such as 10.5."),
+    (r"=\s*-?\d+,\d", "Write numbers with no thousands separator, and decimals with a point: 12500.5."),
     (
         r"^\s*\[\w+\]",
         "Each [section] may stand once; one that repeats takes double brackets, as [[station]].",

@@ -13,9 +13,12 @@ from estimator.finance.project import General
 from estimator.finance.returns import npv, percentage_warnings, returns
 from estimator.hydro.cost_estimate import estimate_cost
 from estimator.hydro.scheme import machines
+from estimator.wind.calendar import YEAR_H
 
 GRID_ITEM = "grid_connection"
 _LENDERS_COVER = 1.2
+_LARGEST_USUAL_FACTOR = 5
+_BEST_CAPACITY_FACTOR = 0.55
 
 
 def equity_rate_pct(general: General) -> float:
@@ -147,7 +150,9 @@ def plan_warnings(plan: Plan) -> list[str]:
 def _doubts(plan: Plan) -> Iterator[str]:
     project = plan.project
     if any(item.estimate for item in project.investment.values()):
-        spread = estimate_cost(machines(project.hydro, project.unit))["spread"]
+        cost = estimate_cost(machines(project.hydro, project.unit))
+        spread = cost["spread"]
+        yield from cost["warnings"]
         yield (
             f"The investment rests on the cost models' median. They range from {spread['low'] / spread['median']:.2f} "
             f"to {spread['high'] / spread['median']:.2f} times that, and none was checked against invoices."
@@ -158,5 +163,14 @@ def _doubts(plan: Plan) -> Iterator[str]:
         yield "There are no operating costs. Add them under [operation]."
     if 0 < max(prices.max() for prices in plan.prices.values()) < 2:
         yield "The prices are very low. They are for a MWh, not a kWh."
+    for name, path in project.revenue.items():
+        gone = np.flatnonzero((plan.prices[name][1:] == 0) & (plan.prices[name][:-1] > 0)) + 1
+        if (path.trend or path.history) and len(gone) and gone[0] <= path.to_year:
+            yield f"The price of {name} falls to zero in year {gone[0]}, and is held there."
+    if project.energy.resource_factor > _LARGEST_USUAL_FACTOR:
+        yield f"resource_factor multiplies by {project.energy.resource_factor:g}. It is no percentage."
+    factor = 1000 * plan.energy_mwh[1] / ((plan.supply.rated_kw or np.inf) * YEAR_H)
+    if project.energy.annual_mwh and project.turbine and factor > _BEST_CAPACITY_FACTOR:
+        yield f"annual_mwh is {factor:.0%} of full power all year, which is unlikely. It does not follow [turbine]."
     if not plan.energy_mwh.any():
         yield "The plant makes no energy."

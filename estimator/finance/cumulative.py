@@ -20,6 +20,7 @@ Rates = Rate | Annotated[tuple[Rate, ...], Meta(min_length=1)]
 Efficiency = Annotated[float, Meta(ge=10, le=120, description="a percentage from 10 to 120")]
 ELECTRICITY = "electricity"
 _ALIKE = 0.01
+_DEAREST_KWH = 20
 
 
 class Terms(Struct, frozen=True):
@@ -168,10 +169,24 @@ def compare_costs(terms: Terms, prices: Mapping[str, PricePath], variants: Mappi
             }
             for year in range(terms.years + 1)
         ],
-        "warnings": warnings + percentage_warnings({"discount_rate_pct": 100 * _yearly(terms.discount_rate_pct, 1)[0]}),
+        "warnings": [*warnings, *_doubts(terms, prices, variants)],
     }
     result: Document = plain(document)
     return result
+
+
+def _doubts(terms: Terms, prices: Mapping[str, PricePath], variants: Mapping[str, Sequence[Source]]) -> Iterator[str]:
+    yield from percentage_warnings({"discount_rate_pct": 100 * _yearly(terms.discount_rate_pct, 1)[0]})
+    for name, sources in variants.items():
+        for each in sources:
+            yield from percentage_warnings({f"loan_rate_pct of {name}": 100 * _yearly(each.loan_rate_pct or 0, 1)[0]})
+            if each.power_kw * each.hours and not (each.cop or each.fuel or each.variable):
+                yield (
+                    f"{name} makes {each.power_kw * each.hours:,.0f} kWh a year from nothing. "
+                    "If it burns or buys, give cop or fuel."
+                )
+    if ELECTRICITY in prices and (price := price_path(prices[ELECTRICITY], 1)[1]) > _DEAREST_KWH:
+        yield f"Electricity costs {price:g}. Check that this is for a kWh, not a MWh."
 
 
 def _crossings(curves: Mapping[str, Array]) -> Iterator[Document]:

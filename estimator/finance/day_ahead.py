@@ -85,6 +85,9 @@ def day_ahead(plant: Plant, forecast: Forecast, market: Market) -> Document:
     standard = ["Without temperature and pressure, the standard atmosphere is used."] * (
         thermometer is None or barometer is None
     )
+    cheap = ["The balancing price is far below the contract price. Both are for a MWh."] * bool(
+        market.balancing_prices.max() < contract / 10
+    )
     document = {
         "currency": market.currency,
         "contract_price": contract,
@@ -93,7 +96,7 @@ def day_ahead(plant: Plant, forecast: Forecast, market: Market) -> Document:
         "contract_revenue": contract * energy.sum(),
         "strategies": strategies,
         "hours": hours,
-        "warnings": [*standard, *plant_cautions(plant)],
+        "warnings": [*standard, *cheap, *plant_cautions(plant)],
     }
     result: Document = plain(document)
     return result

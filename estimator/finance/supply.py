@@ -66,7 +66,7 @@ def supply_of(project: Project, data: Data) -> Supply:
                 f"annual_mwh = {stated_mwh:g} is more than {rated_kw:,.0f} kW can make in a year. Check both"
             )
         return Supply(
-            "as stated", lambda scale: scale * factor * stated_mwh, len(project.unit) or plant.count, rated_kw
+            "net, as stated", lambda scale: scale * factor * stated_mwh, len(project.unit) or plant.count, rated_kw
         )
     named = f"{plant.count} x {plant.name} at {plant.hub_height_m:g} m"
     if campaign := data.campaign:

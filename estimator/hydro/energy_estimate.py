@@ -57,6 +57,8 @@ def estimate_energy(
         "turbines_that_fit": types_that_fit(head_m),
         "warnings": [*flow_warnings(flows), *(scheme.warnings() if scheme else _survey_warnings(flows))],
     }
+    if scheme and not scheme.mean_power_kw(flows.values_m3s).any():
+        document["warnings"] = ["The flow, less the residual, never reaches the least that a turbine runs on."]
     result: Document = plain(document)
     return result
 

@@ -290,3 +290,36 @@ def test_every_key_is_documented():
     sections = [each for each in sections if each.__module__ == project.__name__ and each is not project.Project]
     keys = {key for each in (*sections, Unit, Works, cumulative.Source) for key in each.__struct_fields__}
     assert {key for key in keys if f"`{key}`" not in manual} == set()
+
+
+@pytest.mark.parametrize("flows", ["-100,000,39,000", "-100 000 60 000", "-100 39,5 80,5", "-1,500, 2,500"])
+def test_separators_inside_numbers_are_not_taken_for_years(flows):
+    assert "thousands" in refusal("finance", "npv", "--rate-pct", 8, f"--flows={flows}")
+
+
+@pytest.mark.parametrize(
+    ("kind", "command", "old", "new", "said"),
+    [
+        ("variants", "compare", "cop = 3.6", "", "24,000 kWh a year from nothing"),
+        ("variants", "compare", "loan_rate_pct = 6", "loan_rate_pct = 0.06", "write 6"),
+        ("variants", "compare", "price = 0.22", "price = 220", "not a MWh"),
+        ("wind-farm", "appraise", "count = 15", "count = 4", "90% of full power"),
+        ("wind-farm", "appraise", "trend = 8.619", "trend = -20", "zero in year 9"),
+        ("hydro-plant", "appraise", "# power_kw = 260", "power_kw = 100", "32 %, which is unlikely"),
+        ("hydro-plant", "appraise", "# resource_factor = 1.0", "resource_factor = 80", "no percentage"),
+        ("day-ahead", "day-ahead", "balancing_price = 320", "balancing_price = 0.32", "for a MWh"),
+    ],
+)
+def test_likely_slips_are_warned_of(saved, kind, command, old, new, said):
+    assert said not in " ".join(document("finance", command, saved(example(kind)))["warnings"])
+    assert said in " ".join(document("finance", command, saved(example(kind).replace(old, new)))["warnings"])
+
+
+def test_a_misspelled_item_of_a_variant_is_not_added(saved):
+    path = saved(example("wind-farm").replace("operation.repairs", "operation.repair"))
+    assert 'has "repairs"' in refusal("finance", "compare", path)
+
+
+def test_an_input_at_its_limit_is_shown_moved_the_other_way(saved):
+    shown = invoke("finance", "sensitivity", saved(example("hydro-plant"))).stdout
+    assert "hydro.availability_pct -5 %" in " ".join(shown.split())

@@ -81,3 +81,8 @@ def test_the_example_plant(tmp_path):
 )
 def test_refusals(arguments, said):
     assert said in refusal("hydro", *arguments.split())
+
+
+def test_a_plant_that_never_runs_says_why():
+    site = "--flow-m3s", 7, "--head-m", 3, "--turbine", "kaplan", "--design-flow-m3s", 7, "--residual-flow-m3s", 6.5
+    assert "never reaches" in document("hydro", "energy", *site)["warnings"][0]

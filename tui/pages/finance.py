@@ -164,13 +164,15 @@ def sensitivity_page(result: Document) -> Page:
 
     divisor, unit = money_scale(max((abs(change(each, "up", "npv") or 0) for each in inputs), default=1), currency)
     keys = ("npv", "equity_npv", "year_1_result", "cumulative_result")
+    ways = [("up", "+") if each["up"] else ("down", "-") for each in inputs]  # an input can stand at its limit
     rows = [
-        [each["input"][:30], f"+{each['step']}", *(money(change(each, "up", key)) for key in keys)] for each in inputs
+        [each["input"], sign + each["step"], *(money(change(each, way, key)) for key in keys)]
+        for each, (way, sign) in zip(inputs, ways, strict=True)
     ]
-    bars = {way: [(change(each, way, "npv") or 0) / divisor for each in inputs] for way in ("down", "up")}
+    bars = {way: [each[way] and each[way]["npv"] / divisor for each in inputs] for way in ("down", "up")}
     tornado = Chart(
         "Change in project NPV, with the input down and up",
-        [row[0][:28] for row in rows],
+        [row[0] for row in rows],
         "",
         unit,
         dict(bars),

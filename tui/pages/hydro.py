@@ -131,11 +131,15 @@ def _sweep(sweep: Document) -> Section:
             amount(each["annual_mwh"], 0),
             money(each["investment"]),
             money(each["npv"]),
-            "best" * (each == sweep["best"]),
+            ("best" if each["npv"] > 0 else "least loss") * (each == sweep["best"]),
         ]
         for each in sweep["sizes"]
     ]
     return Section(
         f"Design flow against NPV, in {sweep['currency']}",
-        [Table(["Flow", "m3/s", "kW", "MWh", "Investment", "NPV", ""], rows)],
+        [
+            Table(["Flow", "m3/s", "kW", "MWh", "Investment", "NPV", ""], rows),
+            "No size pays." if sweep["best"]["npv"] <= 0 else None,
+            "An investment from the cost models can be off by a factor of two or more.",
+        ],
     )

@@ -1,5 +1,6 @@
 """Forms for the offline calculators, with results as you type."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import ClassVar, NamedTuple
@@ -37,7 +38,9 @@ def _cost(given: Answers) -> Page:
 def _energy(given: Answers) -> Page:
     flows, works = Flows.of_months(given["flows"]), Works(given["head"], given["residual"] or 0)
     scheme = Scheme(works, [Unit(given["turbine"], given["design"])]) if given["turbine"] and given["design"] else None
-    return energy_page({**estimate_energy(flows, works.head_m, scheme), "sweep": None})
+    result = estimate_energy(flows, works.head_m, scheme)
+    unused = ["The survey model takes the whole flow, and leaves no residual."] * bool(given["residual"] and not scheme)
+    return energy_page({**result, "sweep": None, "warnings": unused + result["warnings"]})
 
 
 def _npv(given: Answers) -> Page:
@@ -48,7 +51,7 @@ def _npv(given: Answers) -> Page:
 
 
 def _project(given: Answers) -> Page:
-    opened = open_project(Path(given["file"]).expanduser())
+    opened = open_project(Path(os.path.expanduser(given["file"])))
     return appraisal_page({**appraise(opened.plan), "name": opened.name})
 
 

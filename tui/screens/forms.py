@@ -11,6 +11,7 @@ from textual.containers import HorizontalGroup, VerticalGroup
 from textual.screen import ModalScreen
 from textual.widgets import Input
 
+from tui.options import split_numbers
 from tui.screens.frame import key_line
 from tui.screens.lines import BAD, FAINT, TITLE, Lines
 
@@ -34,6 +35,8 @@ class Field:
 
 def number(low: float, high: float, whole: bool = False) -> Parse:
     def parse(text: str) -> float:
+        if "," in text or "%" in text:
+            raise ValueError("write it as 8.5, with no , or %")
         try:
             value = float(text.replace("\u2212", "-"))
         except ValueError:
@@ -47,7 +50,7 @@ def number(low: float, high: float, whole: bool = False) -> Parse:
 
 def numbers(each: Parse, counts: Sequence[int], remedy: str) -> Parse:
     def parse(text: str) -> list[float]:
-        values = [each(part) for part in text.replace(",", " ").split()]
+        values = [each(part) for part in split_numbers(text.rstrip(", "))]
         if len(values) not in counts:
             raise ValueError(remedy)
         return values

@@ -1,5 +1,6 @@
 """For work on the mast: counters, raw frames, calibrations and events; notes, maintenance and exports."""
 
+import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, ClassVar
@@ -35,7 +36,7 @@ def _note(text: str) -> str:
 
 
 def _new_file(text: str) -> Path:
-    path = Path(text).expanduser() if text.startswith("~/") else Path(text)
+    path = Path(os.path.expanduser(text))
     try:
         if path.exists():
             raise ValueError("this exists. Name a new file")
