@@ -16,6 +16,8 @@ from edge.journal.files import journal_folder, list_files
 from edge.store import wal
 from edge.store.format import VERSION
 from edge.store.migrations import STEPS, migrate
+from edge.times import seconds
+from tests.support.histories import store_wind
 from tests.support.masts import exported, sql
 from tests.support.processes import mastlog
 from tests.support.rig import gusty
@@ -193,3 +195,15 @@ def test_a_restored_backup_never_gives_a_number_to_two_records(rig, tmp_path, jo
     records = rig(clock=first.clock).run(600, top=7.0).records()
     assert records[:-1] == (published if journal_kept else published[:1])
     assert (records[-1]["log_id"], records[-1]["seq"]) not in [(each["log_id"], each["seq"]) for each in published]
+
+
+def test_a_large_database_is_searched_for_damage_after_the_first_record(rig, tmp_path):
+    store_wind(tmp_path / "test.db", 40_000, {"top": 40, "low": 20}, end_s=seconds("2026-03-01"))
+    with (tmp_path / "test.db").open("r+b") as stream:
+        stream.seek(4096 * 500)
+        stream.write(bytes(4096))
+    mast = rig().run(601, top=gusty(8))
+    assert list(tmp_path.glob("*.corrupt-1")) == []
+    mast.archiver.work()
+    assert len(list(tmp_path.glob("*.corrupt-1"))) == 1
+    assert [each["stations"]["top"]["samples"] for each in mast.records()] == [600]
