@@ -19,7 +19,7 @@ from estimator.errors import InputError
 WINDOW = 16
 _RESERVED = 3  # places in the window that a backlog leaves to `status`, `latest` and `health`
 _STALL_S = 30.0
-_TURN_S = 0.2
+_TURN_S = 0.5
 _FAREWELL_S = 1.0
 _LEAST_HEALTH_S = 10
 _REREAD_S = 5.0
@@ -79,7 +79,7 @@ class Session:
         self._follow_outbox()
         self._send_backlog(now_s)
         self._send_news(now_s)
-        self._listen(_TURN_S)
+        self._listen(min(_TURN_S, max(0.0, self._live_due_s - time.monotonic())) if self._mqtt.live_s else _TURN_S)
 
     def say_goodbye(self) -> None:
         """Send the last events and `offline`, without waiting long for a frozen broker."""
@@ -123,7 +123,7 @@ class Session:
             self._health_due_s = now_s + max(_LEAST_HEALTH_S, self._config.storage.interval_s)
             self._publish(f"{self._base}/health", msgspec.json.encode(self._source.health()), retain=True)
         if self._mqtt.live_s and now_s >= self._live_due_s:
-            self._live_due_s = max(self._live_due_s, now_s - _TURN_S) + self._mqtt.live_s
+            self._live_due_s = max(self._live_due_s + self._mqtt.live_s, now_s + self._mqtt.live_s / 2)
             self._connection.publish(f"{self._base}/live", msgspec.json.encode(self._source.live()), qos=0)
 
     def _may_send(self, topic: str) -> bool:

@@ -1,5 +1,6 @@
 """Runs the benchmarks that are named, or all: python -m tests.benchmarks [PART...]"""
 
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -22,5 +23,8 @@ if unknown := set(sys.argv[1:]) - set(PARTS):
 print("| Work | mastlog | Against | Ratio |\n|---|---|---|---|")
 for part in sys.argv[1:] or PARTS:
     # Not in /tmp, which may be held in memory.
-    with tempfile.TemporaryDirectory(dir="/var/tmp") as name, Processes(Path(name)) as processes:
+    with (
+        tempfile.TemporaryDirectory(dir=os.environ.get("TMPDIR", "/var/tmp")) as name,
+        Processes(Path(name)) as processes,
+    ):
         PARTS[part](Path(name), processes)

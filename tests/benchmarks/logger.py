@@ -19,7 +19,7 @@ HEIGHTS_M = {"top": 40, "mid": 30, "low": 20}
 
 
 def three_stations(folder, processes):
-    stations = [station("top", 40), station("mid", 30, "ws2300", poll_s=1), station("low", 20)]
+    stations = [station(*each) for each in HEIGHTS_M.items()]
     for each in stations:
         processes.simulate(each["id"], each["driver"], "--height-m", each["height_m"])
     mqtt = {"url": Mosquitto(folder, processes).start().url}
