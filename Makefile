@@ -34,7 +34,7 @@ soak: .venv/installed-dev mosquitto
 screenshot: .venv/installed-dev
 	$(BIN)/python -m tests.support.screenshot docs/live.svg
 
-# About half an hour. ARGS picks parts, as in ARGS="irr report".
+# About 20 minutes. ARGS picks parts, as in ARGS="irr report".
 bench: .venv/installed-dev .peers/installed mosquitto
 	MASTLOG_PEER_PYTHON=$(CURDIR)/.peers/bin/python $(BIN)/python -m tests.benchmarks $(ARGS)
 

@@ -28,6 +28,7 @@ _STORAGE_PATIENCE_S = 3.0
 _LINK_PATIENCE_S = 600.0
 _CLOCK_PATIENCE_S = 3600.0
 _DISK_CHECK_MS = 5000
+_SETTLING_S = 60  # after a start, until each station's pace is known
 
 _LIVE_KEYS = ("height_m", "online", "age_s", "flags")
 _HEALTH_KEYS = ("online", "age_s", "readings", "garbage", "rejected", "unanswered", "problem")
@@ -162,7 +163,8 @@ class Monitor:
             mark_maintenance(means)
         estimate = self._archiver.assessor.assess_live(span_s, means, setups)
         for name, mean in means.items():
-            stations[name] |= {"mean_speed_ms": mean.wind_speed_ms, "gust_ms": mean.gust_ms, "flags": mean.flags}
+            flags = [flag for flag in mean.flags if span_s >= _SETTLING_S or not flag.endswith(":low_coverage")]
+            stations[name] |= {"mean_speed_ms": mean.wind_speed_ms, "gust_ms": mean.gust_ms, "flags": flags}
         return {
             "stations": stations,
             "estimate": to_builtins(estimate),

@@ -1,5 +1,6 @@
 """One open serial port, and plain words for why it cannot be had."""
 
+import contextlib
 import errno
 import io
 import os
@@ -74,6 +75,10 @@ class Port:
             time.sleep(min(timeout_s, 0.02))
         elif not select.select([self._descriptor], [], [], timeout_s)[0]:
             return b""
+        elif "://" not in self._name:  # cheaper than pyserial's read, which is left to explain an empty one
+            with contextlib.suppress(BlockingIOError):
+                if data := os.read(self._descriptor, _MOST_BYTES):
+                    return data
         return self._serial.read(_MOST_BYTES)
 
     def exchange(self, ask: Ask) -> bytes:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from itertools import zip_longest
 
+from rich.cells import cell_len
+from rich.segment import Segment
 from rich.text import Text
 from textual.geometry import Region, Size
 from textual.scroll_view import ScrollView
@@ -49,6 +51,14 @@ def beside(left: Sequence[Piece], right: Sequence[Piece], at: int) -> list[Text]
     return [line(first, " " * max(2, at - first.cell_len), second) for first, second in pairs]
 
 
+def _changed_cells(old: Text, new: Text) -> int:
+    """From the line's start, where Textual always begins, to its last change."""
+    if old.spans != new.spans or old.cell_len != new.cell_len:
+        return max(old.cell_len, new.cell_len)
+    differing = (place for place, pair in enumerate(zip_longest(old.plain, new.plain), 1) if pair[0] != pair[1])
+    return cell_len(new.plain[: max(differing, default=len(new))])
+
+
 class Lines(ScrollView, can_focus=False, inherit_bindings=False):
     DEFAULT_CSS = """
     Lines { overflow-x: hidden; overflow-y: auto; scrollbar-size-vertical: 1; height: 1fr; padding: 0 0 0 1; }
@@ -80,9 +90,15 @@ class Lines(ScrollView, can_focus=False, inherit_bindings=False):
             return
         for row, (old, new) in enumerate(zip(before, self._lines, strict=True)):
             if old != new:
-                self.refresh(Region(0, row - self.scroll_offset.y, max(old.cell_len, new.cell_len), 1))
+                self.refresh(Region(0, row - self.scroll_offset.y, _changed_cells(old, new), 1))
 
     def render_line(self, y: int) -> Strip:
         row = y + self.scroll_offset.y
-        strip = Strip(self._lines[row].render(self.app.console) if row < len(self._lines) else ())
+        segments: list[Segment] = []
+        for each in self._lines[row].render(self.app.console) if row < len(self._lines) else ():
+            # Each change of style costs the link a dozen bytes, and a space needs none unless it is reversed.
+            before = segments[-1].style if segments else None
+            plain = each.text.isspace() and not any(style and style.reverse for style in (before, each.style))
+            segments.append(Segment(each.text, before) if plain else each)
+        strip = Strip(segments).simplify()
         return strip.adjust_cell_length(self.size.width).apply_style(self.rich_style)

@@ -61,7 +61,7 @@ def _cells(name: str, now: Document, steady: Document, width: int) -> list[Piece
     return [
         (name, style or TITLE),
         ("-" if height_m is None else f"{height_m:g} m", style),
-        (" OFFLINE", BAD) if silent else (newest, style or TITLE),
+        (" OFFLINE", BAD) if silent else (newest, style),
         *((amount(None if silent else steady.get(key), 1, "m/s"), style) for key in ("mean_speed_ms", "gust_ms")),
         (compass(now["wind_direction_deg"]).rjust(10), style),
         ("never" if now["age_s"] is None else duration(now["age_s"] // 1), BAD if silent else style),
