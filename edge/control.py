@@ -15,6 +15,9 @@ from estimator.errors import InputError, NotRunningError
 
 log = logging.getLogger(__name__)
 
+MOST_NOTE_CHARACTERS = 2000
+LONGEST_MAINTENANCE_S = 86400
+
 _MOST_REQUEST_BYTES = 1 << 18
 _TIMEOUT_S = 5.0
 _MOST_CLIENTS = 16

@@ -5,14 +5,12 @@ from collections.abc import Callable
 import msgspec
 
 from edge.config.model import Config
+from edge.control import LONGEST_MAINTENANCE_S, MOST_NOTE_CHARACTERS
 from edge.monitor import Monitor
 from edge.recording.archiver import Archiver
 from edge.recording.correction import Correction
 from edge.sampling.sampler import Sampler
 from estimator.documents import Document
-
-MOST_NOTE_CHARACTERS = 2000
-LONGEST_MAINTENANCE_S = 86400
 
 
 def commands(

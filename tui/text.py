@@ -82,6 +82,11 @@ def duration(seconds: float) -> str:
     return f"{seconds:.0f} s"
 
 
+def basis(days: float) -> str:
+    """How long a projection rests on, with a caution under a year."""
+    return f"{'only ' if days < 360 else ''}{duration(days * 86400)}"
+
+
 def columns(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> list[str]:
     """Rows as aligned lines: to the right, except for the columns numbered in `left`."""
     widths, left = [max(map(len, column)) for column in zip(*rows, strict=True)], set(left)

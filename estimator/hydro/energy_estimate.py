@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from estimator.arrays import Array
 from estimator.documents import Document, plain
 from estimator.hydro.efficiency import types_that_fit
 from estimator.hydro.flows import ENOUGH_YEARS, MONTH_S, Flows
@@ -13,11 +14,16 @@ from estimator.wind.calendar import YEAR_H
 
 _DURATION_PCT = np.array([1, *range(5, 100, 5), 99])
 _ADVISED_YEARS = 10
+_NEVER_RUNS = "The flow, less the residual, never reaches the least that a turbine runs on."
 _FLASHY = 1.5  # mean over median
 
 
 def annual_mwh(flows: Flows, scheme: Scheme) -> float:
-    return flows.yearly_mean(scheme.mean_power_kw(flows.values_m3s)) * YEAR_H / 1000
+    return _annual_mwh(flows, scheme.mean_power_kw(flows.values_m3s))
+
+
+def _annual_mwh(flows: Flows, power_kw: Array) -> float:
+    return flows.yearly_mean(power_kw) * YEAR_H / 1000
 
 
 def estimate_energy(
@@ -27,8 +33,11 @@ def estimate_energy(
     survey_mwh = survey_power_kw(mean_m3s, head_m, alpha) * YEAR_H / 1000
     year_flows = flows.means_by_year(flows.values_m3s)
     if scheme:
-        year_kw = flows.means_by_year(scheme.mean_power_kw(flows.values_m3s))
+        power_kw = scheme.mean_power_kw(flows.values_m3s)
+        plant, year_kw = _plant(flows, scheme, power_kw), flows.means_by_year(power_kw)
+        warnings = [*flow_warnings(flows), *scheme.warnings()] if power_kw.any() else [_NEVER_RUNS]
     else:
+        plant, warnings = None, [*flow_warnings(flows), *_survey_warnings(flows)]
         year_kw = {year: survey_power_kw(flow_m3s, head_m, alpha) for year, flow_m3s in year_flows.items()}
     years = [{"year": year, "mean_m3s": year_flows[year], "mwh": year_kw[year] * YEAR_H / 1000} for year in year_flows]
     days = flows.times_s[[0, -1]].astype("datetime64[s]").astype("datetime64[D]").astype(str)
@@ -50,28 +59,26 @@ def estimate_energy(
             "annual_mwh": survey_mwh,
             "by_regression_mwh": None if ratios else survey_mwh * REGRESSION_SHARE,
         },
-        "plant": scheme and _plant(flows, scheme),
+        "plant": plant,
         "years": years,
         "dry_year": min(years, key=lambda each: each["mwh"]) if len(years) > 1 else None,
         "wet_year": max(years, key=lambda each: each["mwh"]) if len(years) > 1 else None,
         "turbines_that_fit": types_that_fit(head_m),
-        "warnings": [*flow_warnings(flows), *(scheme.warnings() if scheme else _survey_warnings(flows))],
+        "warnings": warnings,
     }
-    if scheme and not scheme.mean_power_kw(flows.values_m3s).any():
-        document["warnings"] = ["The flow, less the residual, never reaches the least that a turbine runs on."]
     result: Document = plain(document)
     return result
 
 
-def _plant(flows: Flows, scheme: Scheme) -> Document:
-    mwh, capacity_kw = annual_mwh(flows, scheme), scheme.capacity_kw
+def _plant(flows: Flows, scheme: Scheme, power_kw: Array) -> Document:
+    mwh, capacity_kw = _annual_mwh(flows, power_kw), scheme.capacity_kw
     return {
         "units": [{"turbine": each.kind, "flow_m3s": each.design_m3s} for each in scheme.turbines],
         "capacity_kw": capacity_kw,
         "mean_power_kw": 1000 * mwh / YEAR_H,
         "annual_mwh": mwh,
         "capacity_factor": 1000 * mwh / YEAR_H / capacity_kw,
-        "running_share": flows.yearly_mean((scheme.mean_power_kw(flows.values_m3s) > 0).astype(float)),
+        "running_share": flows.yearly_mean((power_kw > 0).astype(float)),
     }
 
 

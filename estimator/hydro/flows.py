@@ -56,8 +56,12 @@ class Flows:
         return month_numbers(self.times_s)
 
     @cached_property
+    def _years(self) -> Times:
+        return self._months // 12 + 1970
+
+    @cached_property
     def whole_years(self) -> list[int]:
-        years, counts = np.unique(self._months // 12 + 1970, return_counts=True)
+        years, counts = np.unique(self._years, return_counts=True)
         return [int(year) for year in years[counts * self.step_s >= _WHOLE_YEAR * 12 * MONTH_S]] if self.dated else []
 
     @property
@@ -68,7 +72,7 @@ class Flows:
         """Of a value for each flow. A long record counts its whole calendar years; a short one weighs its months."""
         if len(self.whole_years) < ENOUGH_YEARS:
             return seasonal_mean(self._months % 12, values, self.step_s)
-        return float(values[np.isin(self._months // 12 + 1970, self.whole_years)].mean())
+        return float(values[np.isin(self._years, self.whole_years)].mean())
 
     def means_by_year(self, values: Array) -> dict[int, float]:
-        return {year: float(values[self._months // 12 + 1970 == year].mean()) for year in self.whole_years}
+        return {year: float(values[self._years == year].mean()) for year in self.whole_years}

@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any, get_args
 
 import click
-from msgspec import structs
 
 from edge.projects import open_project
 from edge.times import seconds
@@ -196,6 +195,7 @@ def _units(flows: Flows, works: Works, options: dict[str, Any]) -> tuple[Unit, .
     )
     if design_m3s <= 0:
         raise InputError("The residual flow leaves no water at Q30. Lower it, or give --design-flow-m3s.")
-    unit = Unit(options["turbine"], design_m3s, min_flow_pct=options["min_flow_pct"], jets=options["jets"])
-    units: tuple[Unit, ...] = (structs.replace(unit, efficiency_pct=options["efficiency_pct"]),) * options["units"]
-    return units
+    unit = Unit(
+        options["turbine"], design_m3s, **{key: options[key] for key in ("min_flow_pct", "jets", "efficiency_pct")}
+    )
+    return (unit,) * int(options["units"])

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from edge.config.file import load_config
-from edge.control import ask
+from edge.control import LONGEST_MAINTENANCE_S, ask
 from tui.options import Number, config_option, json_option
 from tui.text import say, say_json
 
@@ -14,7 +14,11 @@ from tui.text import say, say_json
 @config_option
 @click.argument("state", type=click.Choice(["on", "off"]))
 @click.option(
-    "--minutes", type=Number(0, 1440, min_open=True), default=120, show_default=True, help="Then it ends by itself."
+    "--minutes",
+    type=Number(0, LONGEST_MAINTENANCE_S // 60, min_open=True),
+    default=120,
+    show_default=True,
+    help="Then it ends by itself.",
 )
 @json_option
 def command(config_path: Path | None, state: str, minutes: float, as_json: bool) -> None:

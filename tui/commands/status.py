@@ -10,7 +10,7 @@ from edge.config.file import load_config
 from edge.control import ask
 from edge.status import DEGRADED, HEALTHY, NOT_RUNNING, read_status, troubles, verdict
 from tui.options import config_option, json_option
-from tui.text import amount, columns, duration, say, say_json, warn
+from tui.text import amount, basis, columns, say, say_json, warn
 
 _ARROWS = {"sent": "->", "received": "<-"}
 _VERDICTS = {HEALTHY: "healthy", DEGRADED: "DEGRADED", NOT_RUNNING: "NOT RUNNING"}
@@ -92,11 +92,10 @@ def _totals(status: dict[str, Any]) -> list[str]:
         f"in all {amount(projection['energy_total_kwh'], 1, 'kWh')}"
     ]
     if projection["annual_mwh"] is not None:
-        days = projection["basis_days"]
-        basis = f"{'only ' if days < 360 else ''}{duration(days * 86400)}"
         lines.append(
             f"Year       {amount(projection['annual_mwh'], 0, 'MWh')}, "
-            f"capacity factor {100 * projection['capacity_factor']:.0f} %, projected from {basis}"
+            f"capacity factor {100 * projection['capacity_factor']:.0f} %, "
+            f"projected from {basis(projection['basis_days'])}"
         )
     if mqtt["configured"]:
         state = "connected" if mqtt["connected"] else "not connected"

@@ -9,7 +9,7 @@ from estimator.files.output import output_file
 from estimator.files.synthetic import RECORDS, write_weibull_year
 from estimator.wind.distributions import Weibull
 from tui.options import Number, json_option, output_option, refuse_json_without_file
-from tui.text import complain, say_json
+from tui.text import say_json, warn
 
 _WARNING = "these data are synthetic, and have no seasons, days or directions."
 
@@ -33,4 +33,4 @@ def command(mean_ms: float, shape: float, height_m: float, seed: int, output: Pa
             write_weibull_year(weibull, height_m, seed, stream)
     if as_json:
         say_json({"file": str(output), "rows": RECORDS, "warnings": [_WARNING]})
-    complain(f"warning: {_WARNING}")
+    warn([_WARNING])

@@ -40,7 +40,7 @@ def _energy(given: Answers) -> Page:
     scheme = Scheme(works, [Unit(given["turbine"], given["design"])]) if given["turbine"] and given["design"] else None
     result = estimate_energy(flows, works.head_m, scheme)
     unused = ["The survey model takes the whole flow, and leaves no residual."] * bool(given["residual"] and not scheme)
-    return energy_page({**result, "sweep": None, "warnings": unused + result["warnings"]})
+    return energy_page({**result, "warnings": unused + result["warnings"]})
 
 
 def _npv(given: Answers) -> Page:

@@ -9,7 +9,7 @@ from edge.times import seconds
 from estimator.documents import Document
 from tui.screens.lines import BAD, DOUBT, FAINT, PLOT, TITLE, Piece, beside, headings, line, table
 from tui.screens.plots import spark
-from tui.text import amount, compass, duration, flag_words, percent
+from tui.text import amount, basis, compass, duration, flag_words, percent
 
 _WIDE = 120
 _LONGEST_TREND = 36
@@ -91,7 +91,7 @@ def figure_lines(estimate: Document, projection: Document, width: int) -> list[T
         "Energy in all": amount(projection["energy_total_kwh"], 0, "kWh"),
         "Year, projected": amount(projection["annual_mwh"], 0, "MWh"),
         "Capacity factor": percent(projection["capacity_factor"]),
-        "Projected from": f"{'only ' * (days < 360)}{duration(days * 86400)}" if days else "-",
+        "Projected from": basis(days) if days else "-",
     }
     left, right = (table([[(label, FAINT), value] for label, value in each.items()], (0, 1)) for each in (wind, energy))
     for each in left:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from textual.binding import BindingType
 from textual.widget import Widget
 
-from edge.control import ask
+from edge.control import LONGEST_MAINTENANCE_S, MOST_NOTE_CHARACTERS, ask
 from edge.exports.formats import FORMATS, export
 from edge.store.browsing import calibrations, newest_events
 from edge.store.reader import open_reader
@@ -26,12 +26,11 @@ from tui.text import amount
 _VIEWS = ("Stations", "Frames", "Calibration", "Events")
 _COUNTERS = ("readings", "garbage", "rejected", "unanswered")
 _EVENTS = 300
-_MOST_NOTE = 2000
 
 
 def _note(text: str) -> str:
-    if len(text) > _MOST_NOTE:
-        raise ValueError(f"keep it to {_MOST_NOTE} characters")
+    if len(text) > MOST_NOTE_CHARACTERS:
+        raise ValueError(f"keep it to {MOST_NOTE_CHARACTERS} characters")
     return text
 
 
@@ -161,7 +160,13 @@ class Service(MastFrame):
 
         if self._can_ask():
             on = self.seen.status and self.seen.status["maintenance_until"]
-            field = Field("minutes", "Minutes from now", number(0, 1440), "0" if on else "120", "0 switches it off")
+            field = Field(
+                "minutes",
+                "Minutes from now",
+                number(0, LONGEST_MAINTENANCE_S // 60),
+                "0" if on else "120",
+                "0 switches it off",
+            )
             title = f"Maintenance is {'on' if on else 'off'}. While it is on, the data stay out of all estimates."
             self.app.push_screen(Dialog(title, "set", [field]), switch)
 
