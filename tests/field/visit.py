@@ -12,7 +12,7 @@ from tests.support.cups import Cup
 from tests.support.processes import wait_for
 
 CONFIG, DATABASE = "/etc/mastlog/mast.toml", "/var/lib/mastlog/ridge-1.db"
-INTERVAL_S, SYNC_S = 20, 30
+INTERVAL_S, SYNC_S = 60, 30  # an interval's end syncs too, so it must be the longer
 FIRST_MS = {"top": 5, "low": 3}
 _INSTALL = "sudo mastlog/deploy/install.sh"
 _BROKER = """
