@@ -6,9 +6,10 @@ Both are worked out from the unit's files, so the answer is the same whoever ask
 import grp
 import os
 import pwd
-import stat
 from dataclasses import dataclass
 from pathlib import Path
+
+from edge.access.rights import may
 
 UNIT = Path("/etc/systemd/system/mastlog.service")
 
@@ -68,9 +69,7 @@ class Service:
         return None
 
     def _may(self, path: Path, wanted: int) -> bool:
-        state = path.stat()
-        shift = 6 if state.st_uid == self.uid else 3 if state.st_gid in self.gids else 0
-        return not self.uid or (stat.S_IMODE(state.st_mode) >> shift) & wanted == wanted
+        return may(self.uid, self.gids, path, wanted)
 
 
 def _folder_of(path: Path, folders: tuple[str, ...]) -> str | None:
