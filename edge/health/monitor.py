@@ -139,6 +139,7 @@ class Monitor:
         now_ms, stations = self._stations()
         weather = self._weather(now_ms, stations, self._present.now)
         warnings = [IN_DOUBT] if in_doubt(weather["estimate"], weather["stations"]) else []
+        warnings += self.publisher.limitations if self.publisher else []
         return {**self._heading(now_ms), **self._state(), **weather, "warnings": warnings}
 
     def live(self) -> Document:

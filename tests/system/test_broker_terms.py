@@ -44,7 +44,7 @@ def test_without_retain_or_qos_the_cost_is_told_and_a_late_collector_gets_all(
     wait_for(lambda: status(config)["mqtt"] == {"configured": True, "connected": True, "backlog": 0, "problem": None})
     collector = start_collector(processes, broker.url, "--protocol", protocol)
     wait_for_mirror(tmp_path, 40)
-    assert costs_in(logger.output()) == limits
+    assert costs_in(logger.output()) == costs_in(" ".join(status(config)["warnings"])) == limits
     assert logger.output().count("connected to") == collector.output().count("collecting from") == 1
     # Under 3.1.1 only a will shows whether a broker retains, and a collector has none.
     assert costs_in(collector.output()) == [each for each in limits if protocol == "5" or each == NO_QOS]
