@@ -11,6 +11,7 @@ from edge.collector.targets import Target
 from edge.fleet.contact import SILENT_INTERVALS, USUAL_INTERVAL_S, Alarm
 from edge.fleet.digest import WEEK_S, digest
 from edge.fleet.listener import Listener
+from edge.fleet.mirrored import is_misnamed
 from edge.ration import Allowance
 from edge.store.reader import open_reader
 from edge.times import iso
@@ -56,7 +57,7 @@ class Alerts:
             watched = self._watched.setdefault(site, Watched(site, self._account(site)))
             try:
                 with open_reader(self._folder / f"{site}.db") as store:
-                    if store.site() in (site, ""):  # and not a copy under another name
+                    if not is_misnamed(store, site):
                         watched.read(store, now_s)
             except (InputError, ValueError) as error:
                 log.warning("%s", error)

@@ -27,6 +27,11 @@ def mirrors_in(folder: Path) -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.db")) if re.match(SITE_ID_PATTERN, path.stem)}
 
 
+def is_misnamed(store: StoreReader, site: str) -> bool:
+    """A copy or a renamed mirror, to which no collector writes."""
+    return store.site() not in (site, "")
+
+
 @dataclass(frozen=True)
 class Mirrored:
     """`alarms` are from its last health or, where no collector kept one, from its events."""

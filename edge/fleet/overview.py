@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from edge.fleet.contact import Alarm
 from edge.fleet.listener import read_listener
-from edge.fleet.mirrored import Mirrored, State, mirrors_in
+from edge.fleet.mirrored import Mirrored, State, is_misnamed, mirrors_in
 from edge.fleet.wording import plain
 from edge.record import Record
 from edge.store.browsing import sound_seconds
@@ -61,7 +61,8 @@ def overview(folder: Path, now_s: float, calendar_days: int = 0, silent_after_s:
     for site, path in paths.items():
         try:
             with open_reader(path) as store:
-                if (own := store.site()) != site and own in paths:
+                # Where no collector works, a site's only database may have any name.
+                if is_misnamed(store, site) and (listener or store.site() in paths):
                     strays.append(path.name)
                 else:
                     rows[site] = _row(store, now_s, calendar_days, silent_after_s)

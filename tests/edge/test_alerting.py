@@ -10,7 +10,7 @@ import pytest
 
 from edge.collector.alerts import Alerts
 from edge.collector.mirrors import Message, Mirrors
-from edge.fleet.listener import Listener
+from edge.fleet.listener import Listener, write_listener
 from edge.fleet.overview import overview
 from edge.record import Estimate, EventRow, StationRecord
 from edge.times import iso
@@ -271,6 +271,15 @@ def test_a_copy_or_a_stray_file_is_no_mast(desk):
     desk.alive.clear()
     desk.changed.add("a-backup")
     assert desk.wait(2000).titles == ["a: silent"]
+
+
+def test_a_renamed_mirror_is_a_mast_only_where_no_collector_works(desk):
+    desk.mirrors.close()
+    (desk.folder / "a.db").rename(desk.folder / "a-retired.db")
+    assert list(overview(desk.folder, desk.now_s).masts) == ["a-retired"]
+    write_listener(desk.folder, Listener(int(desk.now_s), 0, None, None))
+    fleet = overview(desk.folder, desk.now_s)
+    assert (fleet.masts, "a-retired.db" in fleet.warnings[0]) == ({}, True)
 
 
 @pytest.mark.parametrize("payload", [b"", b"[]", b'{"time": "soon"}', b'{"time": "9999-01-01"}', b"[" * 9999])
