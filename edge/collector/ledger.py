@@ -7,8 +7,8 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct, field
 
+from edge.durable import replace_file
 from edge.fleet.contact import Alarm
-from edge.fleet.listener import replace_file
 
 log = logging.getLogger(__name__)
 

@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import tempfile
 import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -15,7 +14,7 @@ from edge.access.usable import refuse_foreign_database
 from edge.commissioning.stations import Table
 from edge.config.file import CREDENTIALS, read_config
 from edge.config.model import Config
-from edge.journal.files import sync_path
+from edge.durable import replace_file
 from estimator.errors import InputError
 from estimator.files.settings import read_toml
 from estimator.files.text import read_text
@@ -55,7 +54,7 @@ class Draft:
         database = self.get("storage", "database")
         if database is None and self._service and not self.former_stations:
             self.set("storage", "database", f"/var/lib/mastlog/{site_id}.db")
-        elif database and Path(str(database)).name == f"{self.get('site', 'id')}.db" and "/" not in site_id:
+        elif database and Path(str(database)).name == f"{self.get('site', 'id')}.db":
             self.set("storage", "database", str(Path(database).with_name(f"{site_id}.db")))
         self.set("site", "id", site_id)
 
@@ -118,17 +117,13 @@ class Draft:
         return kept
 
     def _write(self, path: Path, content: bytes, mode: int) -> None:
-        """Whole or not at all, also through a power cut. Root hands it to those who had the config."""
-        with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".setup-", delete=False) as file:
-            file.write(content)
-            file.flush()
-            os.fchmod(file.fileno(), mode)
-            if os.geteuid() == 0:
-                like = (self.path if self.path.exists() else path.parent).stat()
-                os.fchown(file.fileno(), like.st_uid, self._service.gid if self._service else like.st_gid)
-            os.fsync(file.fileno())
-        os.replace(file.name, path)
-        sync_path(path.parent)
+        """Root hands it to those who had the config."""
+        like = (self.path if self.path.exists() else path.parent).stat()
+        owner = (like.st_uid, self._service.gid if self._service else like.st_gid)
+        try:
+            replace_file(path, content, mode, None if os.geteuid() else owner)
+        except OSError as error:
+            raise InputError(f"{path}: cannot write it: {error.strerror}. The config is as it was.") from None
 
 
 def _plain(value: object) -> object:

@@ -1,11 +1,11 @@
 """What a collector says of itself beside its mirrors, so that its own absence is not blamed on the masts."""
 
-import os
 from pathlib import Path
 
 import msgspec
 from msgspec import Struct
 
+from edge.durable import replace_file
 from edge.times import iso
 
 RENEWED_S = 30
@@ -35,13 +35,3 @@ def read_listener(folder: Path) -> Listener | None:
 
 def write_listener(folder: Path, listener: Listener) -> None:
     replace_file(folder / _FILE, msgspec.json.encode(listener), 0o644)
-
-
-def replace_file(path: Path, data: bytes, mode: int) -> None:
-    """Whole or not at all, also through a power cut."""
-    partial = path.with_name(f"{path.name}.partial")
-    with open(os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, mode), "wb") as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
-    partial.replace(path)

@@ -29,15 +29,6 @@ def journal_folder(database: Path) -> Path:
     return Path(f"{os.path.realpath(database)}.samples")
 
 
-def sync_path(path: Path) -> None:
-    """Force a file or a folder onto the card."""
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
-
-
 def list_files(folder: Path) -> list[JournalFile]:
     """Oldest first."""
     try:

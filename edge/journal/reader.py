@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+from edge.durable import sync_path
 from edge.journal.entries import Context, Entry, Notice, Order, decode_line
-from edge.journal.files import PAGE_BYTES, JournalFile, list_files, sync_path
+from edge.journal.files import PAGE_BYTES, JournalFile, list_files
 
 _LONGEST_LINE = 1 << 20
 _MOST_BAD_PAGES = 16  # a card can take seconds to fail each read

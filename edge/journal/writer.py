@@ -9,8 +9,9 @@ from pathlib import Path
 
 from msgspec import structs
 
+from edge.durable import sync_path
 from edge.journal.entries import Context, Entry, Order, Sample, encode_line
-from edge.journal.files import PAGE_BYTES, JournalFile, list_files, sync_path
+from edge.journal.files import PAGE_BYTES, JournalFile, list_files
 from edge.journal.reserving import release_rest, reserve_ahead
 
 _FILE_BYTES = 1 << 20  # the unit of pruning: about two hours of three stations at 1 Hz
