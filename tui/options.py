@@ -11,6 +11,7 @@ import click
 from click.core import ParameterSource
 
 from edge.times import iso, seconds
+from estimator.wind.quantities import HIGHEST_GROUND_M, HIGHEST_HUB_M, HIGHEST_SENSOR_M, LOWEST_GROUND_M
 
 
 class _Output(click.Path):
@@ -52,6 +53,11 @@ class Number(click.FloatRange):
         if not math.isfinite(number):
             self.fail(f"{value} is not a finite number.", param, ctx)
         return number
+
+
+HEIGHT = Number(0, HIGHEST_SENSOR_M, min_open=True)
+HUB_HEIGHT = Number(0, HIGHEST_HUB_M, min_open=True)
+ELEVATION = Number(LOWEST_GROUND_M, HIGHEST_GROUND_M)
 
 
 def split_numbers(text: str) -> list[str]:

@@ -14,7 +14,7 @@ from estimator.files.wind.description import read_description
 from estimator.files.wind.meanings import Meaning
 from estimator.files.wind.reading import Reading
 from estimator.files.wind.statements import parse_statement
-from tui.options import PATH, Number
+from tui.options import HEIGHT, PATH
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -50,7 +50,7 @@ _OPTIONS = (
     click.option("--timezone", "zone", callback=_zone, metavar="ZONE", help="Of stamps without one. Default: UTC."),
     click.option("--stamp", type=click.Choice(["start", "end"]), help="What stamps mark. Default: as the format says."),
     date_order_option,
-    click.option("--height-m", type=Number(0, 500, min_open=True), help="Of anemometers whose column names none."),
+    click.option("--height-m", type=HEIGHT, help="Of anemometers whose column names none."),
     click.option("--interval-s", type=click.IntRange(1, 86400), help="Default: as the stamps show."),
 )
 

@@ -10,7 +10,7 @@ from msgspec import Meta, Struct
 from edge.config.broker import Broker
 from edge.record import Setup
 from estimator.files.settings import Filled
-from estimator.wind.quantities import ShearLaw
+from estimator.wind.quantities import HIGHEST_GROUND_M, HIGHEST_SENSOR_M, LOWEST_GROUND_M, ShearLaw
 from estimator.wind.turbines import Plant
 from station.link import Member
 from station.protocols.contract import Line
@@ -20,14 +20,14 @@ SITE_ID_PATTERN = r"\A[A-Za-z0-9_-]{1,64}\Z"
 _BATTERY_LOW_V = 11.5
 _NOT_A_BATTERY_V = 7.0  # a sensor fed from 5 V
 
-Height = Annotated[float, Meta(gt=0, le=500)]
+Height = Annotated[float, Meta(gt=0, le=HIGHEST_SENSOR_M)]
 Bearing = Annotated[float, Meta(ge=-360, le=360)]
 
 
 class Site(Struct, frozen=True):
     id: Annotated[str, Meta(pattern=SITE_ID_PATTERN, description="up to 64 letters, digits, _ and -, in quotes")]
     name: Annotated[str, Meta(max_length=200, description="up to 200 characters in quotes")] | None = None
-    elevation_m: Annotated[float, Meta(ge=-450, le=6000)] | None = None
+    elevation_m: Annotated[float, Meta(ge=LOWEST_GROUND_M, le=HIGHEST_GROUND_M)] | None = None
     latitude: Annotated[float, Meta(ge=-90, le=90)] | None = None
     longitude: Annotated[float, Meta(ge=-180, le=180)] | None = None
     timezone: str = "UTC"
@@ -78,7 +78,7 @@ class StationKeys(Struct, frozen=True):
     speed_offset_ms: Annotated[float, Meta(ge=-10, le=10)] = 0.0
     direction_offset_deg: Bearing = 0.0
     boom_deg: Annotated[float, Meta(ge=0, le=360)] | None = None
-    pressure_height_m: Annotated[float, Meta(ge=0, le=500)] | None = None
+    pressure_height_m: Annotated[float, Meta(ge=0, le=HIGHEST_SENSOR_M)] | None = None
     serial_number: Annotated[str, Meta(max_length=100, description="up to 100 characters in quotes")] | None = None
 
 

@@ -12,7 +12,7 @@ from estimator.hydro.escalation import YEARS
 from estimator.hydro.flows import FlowUnit
 from estimator.hydro.scheme import Flow, Unit, Works
 from estimator.hydro.whole_plant import SiteKind
-from estimator.wind.quantities import ShearLaw
+from estimator.wind.quantities import HIGHEST_SENSOR_M, ShearLaw
 
 MOST_YEARS = 100
 Money = Annotated[float, Meta(ge=0, le=1e15)]
@@ -76,7 +76,7 @@ class Energy(Struct, frozen=True):
     reference: Filled | None = None
     mean_ms: Annotated[float, Meta(ge=0.5, le=20)] | None = None
     shape: Annotated[float, Meta(ge=1, le=5)] = 2.0
-    height_m: Annotated[float, Meta(ge=1, le=500)] | None = None
+    height_m: Annotated[float, Meta(ge=1, le=HIGHEST_SENSOR_M)] | None = None
     roughness_class: Annotated[int, Meta(ge=0, le=5)] = 1
     shear_law: ShearLaw | None = None
     air_density_kgm3: Annotated[float, Meta(ge=0.6, le=1.5)] = 1.225

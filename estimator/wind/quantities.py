@@ -7,6 +7,10 @@ Quantity = Literal["wind_speed", "wind_direction", "temperature", "humidity", "p
 ShearLaw = Literal["auto", "power", "log"]
 """How wind is carried to another height; `auto` is the law that scores best against measurement."""
 
+HIGHEST_SENSOR_M = 500
+HIGHEST_HUB_M = 300  # the power law ends at the gradient height
+LOWEST_GROUND_M, HIGHEST_GROUND_M = -450, 6000
+
 FIELDS: dict[Quantity, str] = {
     "wind_speed": "wind_speed_ms",
     "wind_direction": "wind_direction_deg",

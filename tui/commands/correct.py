@@ -7,7 +7,7 @@ import click
 from edge.access.correcting import apply_correction
 from edge.config.file import load_config
 from edge.journal.entries import Correction
-from tui.options import Number, config_option, json_option, refuse_backward_period, utc_time
+from tui.options import HEIGHT, Number, config_option, json_option, refuse_backward_period, utc_time
 from tui.text import say, say_json, warn
 
 
@@ -21,7 +21,7 @@ from tui.text import say, say_json, warn
 @click.option("--speed-slope", type=Number(0, 10, min_open=True))
 @click.option("--speed-offset-ms", type=Number(-10, 10))
 @click.option("--direction-offset-deg", type=Number(-360, 360))
-@click.option("--height-m", type=Number(0, 500, min_open=True))
+@click.option("--height-m", type=HEIGHT)
 @click.option("--swap-with", metavar="STATION", help="The station whose plug it had, and which had its plug.")
 @json_option
 def command(

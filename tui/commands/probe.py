@@ -8,13 +8,13 @@ import click
 
 from edge.commissioning.stations import found_keys, probe_all
 from station.probing.probe import Probed
-from tui.options import Number, json_option
+from tui.options import HEIGHT, json_option
 from tui.text import complain, printable, say, say_json, warn
 
 
 @click.command("probe")
 @click.argument("ports", nargs=-1, required=True, metavar="PORT...")
-@click.option("--height-m", type=Number(0, 500, min_open=True), help="The station's height, for the printed block.")
+@click.option("--height-m", type=HEIGHT, help="The station's height, for the printed block.")
 @json_option
 def command(ports: tuple[str, ...], height_m: float | None, as_json: bool) -> None:
     """Find each port's protocol and baud rate, and print a [[station]] block. Exits 1 if one is not found.

@@ -25,7 +25,7 @@ from estimator.wind.screening import named_by
 from estimator.wind.turbines import DEFAULT_LOSSES_PCT, Plant, PowerCurve, Turbine
 from estimator.wind.uncertainty import TERMS
 from estimator.wind.yields import Study
-from tui.options import OUTPUT, PATH, Number, given_options, html_option, json_option
+from tui.options import ELEVATION, HUB_HEIGHT, OUTPUT, PATH, Number, given_options, html_option, json_option
 from tui.pages.showing import show
 from tui.pages.wind import wind_page
 from tui.reading_options import reading_of, reading_options, stated_columns
@@ -42,9 +42,7 @@ _PER_CENT = Number(0, 100, max_open=True)
 @click.option(
     "--curve", "curves", multiple=True, type=PATH, metavar="FILE", help="A maker's curve: .wtg, .pow or a table."
 )
-@click.option(
-    "--hub-height-m", "hubs_m", multiple=True, type=Number(0, 300, min_open=True), default=[100.0], show_default=True
-)
+@click.option("--hub-height-m", "hubs_m", multiple=True, type=HUB_HEIGHT, default=[100.0], show_default=True)
 @click.option("--count", type=click.IntRange(1, 10_000), default=1, show_default=True, help="Of turbines.")
 @click.option("--losses-pct", type=_PER_CENT, default=DEFAULT_LOSSES_PCT, show_default=True)
 @click.option(
@@ -64,7 +62,7 @@ _PER_CENT = Number(0, 100, max_open=True)
 @click.option("--horizon-years", type=click.IntRange(1, 100), default=10, show_default=True, help="Of P75 and P90.")
 @click.option("--exclude", type=PATH, metavar="FILE", help="Periods to leave out: Sensor, Start, Stop.")
 @click.option("--no-qc", is_flag=True, help="Run no quality checks.")
-@click.option("--elevation-m", type=Number(-450, 6000), help="Gives air density without a barometer.")
+@click.option("--elevation-m", type=ELEVATION, help="Gives air density without a barometer.")
 @click.option("--roughness-class", type=click.IntRange(0, 5), help="Gives shear with one height. Default: 1.")
 @click.option("--shear-law", type=click.Choice(get_args(ShearLaw)), help="Carries wind to the hub. Default: auto.")
 @click.option("--series", type=OUTPUT, metavar="FILE", help="Also write the hub's wind, air and power as CSV.")

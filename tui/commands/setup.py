@@ -19,9 +19,9 @@ from edge.config.file import find_config, load_config
 from edge.record import Setup
 from estimator.errors import InputError, NotRunningError
 from tui.commands.check import lines_of
-from tui.options import PATH, config_option
+from tui.options import ELEVATION, HUB_HEIGHT, PATH, config_option
 from tui.setup.asking import confirm
-from tui.setup.site import ELEVATION, HUB_HEIGHT, SiteFlags, describe_site
+from tui.setup.site import SiteFlags, describe_site
 from tui.setup.spin import confirm_heights
 from tui.setup.stations import ask_for_ports, ask_for_stations, stations_as_stated
 from tui.text import columns, complain, say, warn
@@ -79,7 +79,7 @@ def command(
                 raise click.Abort
             kept = draft.save()
             say(f"Wrote {path}." + (f" The one before is {kept}." if kept else ""))
-            is_well = _check_and_start(path, has_service and not no_start, has_ports=bool(stations or ports))
+            is_well = _check_and_start(path, has_service and not no_start)
     except click.Abort as abort:
         if isinstance(abort.__context__, KeyboardInterrupt):
             raise KeyboardInterrupt from None
@@ -147,9 +147,9 @@ def _calibration(setup: Setup) -> str:
     return f"{speed} {f'vane {setup.direction_offset_deg:+g} deg' * bool(setup.direction_offset_deg)}".strip()
 
 
-def _check_and_start(path: Path, wants_start: bool, has_ports: bool) -> bool:
+def _check_and_start(path: Path, wants_start: bool) -> bool:
     """It starts whatever the check finds: a broker that is away must not cost wind."""
-    with systemd.paused() if wants_start and not has_ports else contextlib.nullcontext():
+    with systemd.paused() if wants_start else contextlib.nullcontext():
         findings = check(load_config(path), will_start=wants_start)
         say(*lines_of(findings))
         if wants_start and not systemd.restart():

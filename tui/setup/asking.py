@@ -11,8 +11,6 @@ from tui.text import complain, printable
 
 T = TypeVar("T")
 
-HEIGHT = Number(0, 500, min_open=True)
-
 
 def confirm(question: str, default: bool) -> bool:
     return click.confirm(printable(question), default=default)

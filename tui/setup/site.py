@@ -15,10 +15,9 @@ from edge.config.model import SITE_ID_PATTERN
 from estimator.errors import InputError
 from estimator.files.projects.plant import DEFAULT_MODEL, PlantKeys, built_in
 from estimator.files.settings import refused_in
-from tui.options import Number
+from tui.options import ELEVATION, HUB_HEIGHT
 from tui.setup.asking import ask, number, until_right
 
-ELEVATION, HUB_HEIGHT = Number(-450, 6000), Number(0, 300, min_open=True)
 _NO_BROKER = "none"
 
 

@@ -9,7 +9,8 @@ from edge.commissioning.draft import Draft
 from edge.commissioning.stations import Plan, Table, probe_all, read_keys, tables_of
 from estimator.errors import InputError
 from station.probing.probe import Probed, stable_name
-from tui.setup.asking import HEIGHT, ask, confirm, number, until_right
+from tui.options import HEIGHT
+from tui.setup.asking import ask, confirm, number, until_right
 from tui.text import say, warn
 
 _SHARING = ("modbus", "sdi12", "line")

@@ -20,6 +20,7 @@ from estimator.files.tables.stamps import DateOrder, parse_zone
 from estimator.finance.day_ahead import Forecast, Market
 from estimator.finance.project import Price
 from estimator.finance.storage import Store, pumped_capacity_mwh
+from estimator.wind.quantities import HIGHEST_GROUND_M, HIGHEST_SENSOR_M, LOWEST_GROUND_M
 from estimator.wind.shear import ROUGHNESS_CLASS_ALPHA
 from estimator.wind.turbines import Plant
 
@@ -33,7 +34,7 @@ _UNLIKELY_RATIO = 5  # cents for a kWh are a tenth of the price for a MWh
 
 
 class ForecastKeys(Struct, frozen=True):
-    height_m: Annotated[float, Meta(ge=1, le=500)]
+    height_m: Annotated[float, Meta(ge=1, le=HIGHEST_SENSOR_M)]
     wind_speed_ms: Speeds = ()
     step_minutes: Literal[15, 30, 60] | None = None
     temperature_c: Celsius | tuple[Celsius, ...] | None = None
@@ -42,7 +43,7 @@ class ForecastKeys(Struct, frozen=True):
     date_order: DateOrder | None = None
     timezone: Filled | None = None
     roughness_class: Annotated[int, Meta(ge=0, le=5)] = 1
-    elevation_m: Annotated[float, Meta(ge=-450, le=6000)] = 0.0
+    elevation_m: Annotated[float, Meta(ge=LOWEST_GROUND_M, le=HIGHEST_GROUND_M)] = 0.0
     error_pct: Annotated[float, Meta(ge=0, le=100)] | None = None
     actual_wind_speed_ms: Speeds = ()
 

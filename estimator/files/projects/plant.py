@@ -7,6 +7,7 @@ from typing import Annotated
 from msgspec import Meta, Struct
 
 from estimator.files.settings import Filled, beside, nearest, read_table, refused_in
+from estimator.wind.quantities import HIGHEST_HUB_M
 from estimator.wind.turbines import (
     BETZ_LIMIT,
     DEFAULT_LOSSES_PCT,
@@ -26,7 +27,7 @@ class PlantKeys(Struct, frozen=True):
 
     model: str | None = None
     curve: Filled | None = None
-    hub_height_m: Annotated[float, Meta(gt=0, le=300)] = 100.0  # the power law ends at the gradient height
+    hub_height_m: Annotated[float, Meta(gt=0, le=HIGHEST_HUB_M)] = 100.0
     count: Annotated[int, Meta(ge=1, le=10_000)] = 1
     losses_pct: Annotated[float, Meta(ge=0, lt=100)] = DEFAULT_LOSSES_PCT
     rated_power_kw: float | None = None
