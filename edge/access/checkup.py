@@ -7,7 +7,7 @@ import contextlib
 import os
 import re
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -25,6 +25,7 @@ from edge.journal.disk import disk_of
 from edge.journal.entries import Sample
 from edge.journal.files import journal_folder
 from edge.mqtt.trial import try_broker
+from edge.sampling.channel import lack_in_words
 from edge.times import iso
 from estimator.documents import Document
 from estimator.errors import InputError, NotRunningError
@@ -34,6 +35,7 @@ from station.protocols.contract import Unanswered
 _RESTART_S = 4.0  # opening the port restarts some boards
 _LISTEN_S = 6.0
 _LONGEST_LISTEN_S = 20.0
+_GUST_FACTOR, _GUST_MS = 2.0, 5.0  # how far shear and a gust may part two heights' single samples
 _NOT_TRIED = "not tried: the service has the rights for it, but this user has not. Run: sudo mastlog check"
 
 
@@ -56,7 +58,7 @@ def check(config: Config, *, will_start: bool = False) -> list[Finding]:
         restart = "Run: sudo systemctl restart mastlog" if service else "Restart it."
         findings.append(Finding("config", "warning", f"the logger runs, and answers for, an earlier one. {restart}"))
     if status:
-        findings += [_station(name, station) for name, station in status["stations"].items()]
+        findings += _judged(status["stations"]).values()
     else:
         findings += _stations(config.stations, service)
     if config.mqtt:
@@ -90,34 +92,44 @@ def _stations(stations: Sequence[Station], service: Service | None) -> list[Find
             elif os.path.exists(port) and not os.access(port, os.R_OK | os.W_OK):
                 findings[station.id] = Finding(subject, "warning", _NOT_TRIED)
     if to_hear := [station for station in stations if station.id not in findings]:
-        findings |= {name: _station(name, heard) for name, heard in _listen(to_hear).items()}
+        findings |= _judged(_listen(to_hear))
     return [findings[station.id] for station in stations]
 
 
 def _listen(stations: Sequence[Station]) -> dict[str, Document]:
-    undecided, began_s = {station.id for station in stations}, time.monotonic()
+    awaited, began_s = {station.id: {"wind_speed_ms", *station.expected} for station in stations}, time.monotonic()
 
     def decide(name: str, event: News, sample: Sample | None) -> None:
         is_mute = isinstance(event, Unanswered) and time.monotonic() - began_s > _RESTART_S
         is_hopeless = is_mute or (isinstance(event, PortState) and event.problem)
-        if is_hopeless or (sample and sample.wind_speed_ms is not None):
-            undecided.discard(name)
+        awaited[name] = {each for each in awaited[name] if not is_hopeless and getattr(sample, each, None) is None}
 
     deadline_s = began_s + min(_LONGEST_LISTEN_S, _LISTEN_S + max(station.poll_s or 0 for station in stations))
     with hearing(stations, decide) as statuses:
-        while undecided and time.monotonic() < deadline_s:
+        while any(awaited.values()) and time.monotonic() < deadline_s:
             time.sleep(0.1)
         return statuses()
 
 
-def _station(name: str, status: Document) -> Finding:
+def _judged(statuses: Mapping[str, Document]) -> dict[str, Finding]:
+    speeds_ms = [each["wind_speed_ms"] for each in statuses.values() if each["wind_speed_ms"] is not None]
+    return {name: _station(name, status, min(speeds_ms, default=0)) for name, status in statuses.items()}
+
+
+def _station(name: str, status: Document, slowest_ms: float) -> Finding:
     subject = f'station "{name}"'
     if status["problem"]:
         return Finding(subject, "failed", status["problem"])
-    if status["wind_speed_ms"] is None:
+    if lacking := status.get("lacking"):  # an older logger does not tell
+        is_refused = status["unanswered"] or status["rejected"]  # otherwise it may yet come
+        return Finding(subject, "failed" if is_refused else "warning", lack_in_words(lacking))
+    if (speed_ms := status["wind_speed_ms"]) is None:
         return Finding(subject, "warning", "it sends values, but no wind speed.")
+    if speed_ms > _GUST_FACTOR * slowest_ms + _GUST_MS:
+        remedy = "Check their units, cup types and speed_slope, and that both turn freely."
+        return Finding(subject, "warning", f"wind {speed_ms:.1f} m/s, while another has {slowest_ms:.1f}. {remedy}")
     dropped = f"; {status['garbage']} damaged frames dropped" if status["garbage"] else ""
-    return Finding(subject, "ok", f"wind {status['wind_speed_ms']:.1f} m/s{dropped}")
+    return Finding(subject, "ok", f"wind {speed_ms:.1f} m/s{dropped}")
 
 
 def _credentials(mqtt: Mqtt) -> dict[str, Path]:

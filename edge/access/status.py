@@ -11,7 +11,7 @@ from edge.health.computer import Computer
 from edge.health.documents import heading
 from edge.journal.disk import disk_of
 from edge.record import Estimate
-from edge.sampling.channel import Channel
+from edge.sampling.channel import Channel, lack_in_words
 from edge.store.outbox import Outbox
 from edge.store.projection import Projection, local_day, project
 from edge.store.reader import open_reader
@@ -32,16 +32,21 @@ def verdict(status: Document) -> int:
     """The exit code of `mastlog status`."""
     if not status["running"]:
         return NOT_RUNNING
-    ailing = not status["maintenance_until"] and any(station["problem"] for station in status["stations"].values())
+    ailing = not status["maintenance_until"] and any(map(_trouble_of, status["stations"].values()))
     return DEGRADED if status["alarms"] or ailing or status["mqtt"]["problem"] else HEALTHY
 
 
 def troubles(status: Document) -> list[Document]:
     """Alarms, and the problems that are too young to be one: each with `station`, `message` and `since`."""
-    found = {(name, station["problem"]): None for name, station in status["stations"].items()}
+    found = {(name, _trouble_of(station)): None for name, station in status["stations"].items()}
     found |= {(alarm["station"], alarm["message"]): alarm["since"] for alarm in status["alarms"]}
     found["MQTT", status["mqtt"]["problem"]] = None
     return [{"station": name, "message": text, "since": since} for (name, text), since in found.items() if text]
+
+
+def _trouble_of(station: Document) -> str | None:
+    lacking = station.get("lacking")  # an older logger does not tell
+    return station["problem"] or (lack_in_words(lacking) if lacking else None)
 
 
 def _stopped_status(config: Config, reason: str) -> Document:

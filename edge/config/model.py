@@ -110,6 +110,8 @@ class Station:
     low_voltage_v: float | None
     is_polled: bool
     has_archive: bool
+    expected: tuple[str, ...]
+    """The quantities that its keys name."""
 
     def limit_v(self, volts: float) -> float:
         """Under which its supply is low. Unless it is stated, that follows from what kind of supply it seems to be."""

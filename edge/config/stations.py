@@ -17,6 +17,7 @@ from station.drivers import DRIVERS, load_driver
 from station.link import Member
 from station.port import url_problem
 from station.protocols.contract import Archivist, Cup, Poller
+from station.protocols.fields import quantities_from
 
 _LINE_KEYS = ("baud", "data_bits", "parity", "stop_bits", "dtr", "rts", "rs485")
 
@@ -89,6 +90,7 @@ def _station(table: dict[str, Any], path: Path, where: str) -> tuple[Station, Ha
         low_voltage_v=keys.low_voltage_v,
         is_polled=isinstance(protocol, Poller),
         has_archive=isinstance(protocol, Archivist),
+        expected=quantities_from(driver.named(options)),
     )
     return station, driver.place(options)
 

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from edge.health.alarms import Condition
 from edge.recording.assessor import Assessor
-from edge.sampling.channel import Channel
+from edge.sampling.channel import Channel, lack_in_words
 from edge.sampling.flood import KEPT_PER_S
 
 _SILENCE_PATIENCE_S = 5.0
 _VOLTAGE_PATIENCE_S = 5.0
+_LACK_PATIENCE_S = 900.0  # a board may print its air seldom, and some sensors give no direction in a calm
 # How long a flag must last to be an alarm. Weather alone can cause the last ones for a while.
 _SUSPECT_AFTER_S = {
     **dict.fromkeys(("range", "stuck", "icing", "drift", "turned", "trembling"), 0),
@@ -29,6 +30,9 @@ def station_conditions(channel: Channel, assessor: Assessor, now_ms: int) -> Ite
     station = channel.station
     if problem := channel.problem(now_ms):
         yield Condition("station_silent", station.id, problem, _SILENCE_PATIENCE_S)
+    elif lacking := channel.lacking():
+        patience_s = max(_LACK_PATIENCE_S, 3 * (station.poll_s or 0))
+        yield Condition("sensor_missing", station.id, lack_in_words(lacking), patience_s)
     if (rate := channel.gate.rate_per_s) and not problem:
         message = f"it sends {rate} readings a second, of which {KEPT_PER_S} are kept. Check its output rate."
         yield Condition("station_flooding", station.id, message)

@@ -1,5 +1,6 @@
 """One station as the logger sees it: its calibration, newest values, counters and trouble."""
 
+from collections.abc import Collection
 from operator import attrgetter
 from typing import Any
 
@@ -9,6 +10,7 @@ from edge.journal.table import SampleTable
 from edge.record import Setup
 from edge.sampling.cadence import BURST_MS, Cadence
 from edge.sampling.flood import FloodGate
+from estimator.wind.quantities import FIELDS
 from station.link import News, PortState
 from station.listening import Lag
 from station.protocols.contract import Advice, Garbage, Rejected, Unanswered
@@ -30,6 +32,11 @@ def _rounded(value: float | None) -> float | None:
 
 def _calibrated(speed_ms: float | None, setup: Setup) -> float | None:
     return None if speed_ms is None else _rounded(max(0.0, speed_ms * setup.speed_slope + setup.speed_offset_ms))
+
+
+def lack_in_words(lacking: Collection[str]) -> str:
+    names = " or ".join(quantity for quantity, field in FIELDS.items() if field in lacking)
+    return f"no {names} has come, although its config names that. Check the sensor, and its address or field."
 
 
 class Channel:
@@ -146,6 +153,10 @@ class Channel:
         hint = "" if self._newest else ", or try `mastlog probe`"
         return f"no data on {self.station.port}. Check its power and cable{hint}."
 
+    def lacking(self) -> list[str]:
+        """What its config names and has never come, although other values have. One that stops is flagged."""
+        return [name for name in self.station.expected if self._newest and name not in self._newest]
+
     def status(self, now_ms: int) -> dict[str, Any]:
         fresh = self.fresh(now_ms)
         heard_ms = max((sample.boot_ms for sample in self._newest.values()), default=None)
@@ -156,4 +167,5 @@ class Channel:
             **{name: fresh.get(name) for name in QUANTITIES},
             **self._counters,
             "problem": self.problem(now_ms),
+            "lacking": self.lacking(),
         }

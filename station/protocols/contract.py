@@ -1,6 +1,6 @@
 """What a protocol offers the serial link, and the events that it hands back."""
 
-from collections.abc import Callable, Generator, Hashable
+from collections.abc import Callable, Collection, Generator, Hashable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -163,6 +163,7 @@ class Driver:
 
     `build` also takes `poll_s`, if the user set it. `place` tells a station from others on the same bus, and
     gives None for one that needs the port to itself. `cup` gives None unless the station reads a pulse cup.
+    `named` gives the quantities that the config says will come, as `fields.py` spells them.
     """
 
     options: type[Struct]
@@ -170,3 +171,4 @@ class Driver:
     build: Callable[[Any, float | None], Protocol]
     place: Callable[[Any], Hashable | None] = lambda _: None
     cup: Callable[[Any], Cup | None] = lambda _: None
+    named: Callable[[Any], Collection[str]] = lambda _: ()

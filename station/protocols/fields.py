@@ -6,6 +6,7 @@ from typing import NamedTuple
 from station.protocols.contract import Event, Rejected
 from station.protocols.status import ANY_BIT, DIRECTIONS, EVERYTHING, PULSES, SPEEDS, Judge, by_bits, heed
 from station.protocols.values import INHG_HPA, SPEED_UNITS, Values
+from station.reading import QUANTITIES
 
 STATUS = "status"
 SKIPPED = "-"
@@ -88,6 +89,13 @@ def check_fields(texts: Sequence[str], key: str, without: Collection[str] = ROTO
         raise ValueError(f"{key} must name at least one quantity, and each only once")
     if any(len(set(group) & set(names)) > 1 for group in (SOURCES_OF_SPEED, DIRECTIONS)):
         raise ValueError(f"{key} names two sources of the speed or of the direction. Give each cup a [[station]]")
+
+
+def quantities_from(texts: Collection[str]) -> tuple[str, ...]:
+    """Those of a reading that these fields lead to."""
+    names = {parse_field(text).name for text in texts}
+    sources = {"wind_speed_ms": SOURCES_OF_SPEED, "wind_direction_deg": DIRECTIONS}
+    return tuple(each for each in QUANTITIES if names.intersection(sources.get(each, (each,))))
 
 
 def status_judge(mask: StatusMask | None, texts: Collection[str]) -> Judge:

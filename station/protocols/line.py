@@ -208,4 +208,11 @@ def _place(options: Options) -> Hashable:
     return options.request, options.start, frozenset(named)
 
 
-DRIVER = Driver(Options, lambda _: Line(9600), _build, _place, lambda options: options.cup_among(options.quantities))
+DRIVER = Driver(
+    Options,
+    lambda _: Line(9600),
+    _build,
+    _place,
+    lambda options: options.cup_among(options.quantities),
+    lambda options: options.quantities,
+)

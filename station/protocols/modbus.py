@@ -225,4 +225,5 @@ DRIVER = Driver(
     lambda options, poll_s: Modbus(options, poll_s or 1.0),
     lambda options: frozenset((each.address, each.function, each.register) for each in options.register_map().values()),
     lambda options: options.cup_among(options.quantities),
+    lambda options: options.quantities,
 )

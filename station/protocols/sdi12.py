@@ -66,11 +66,15 @@ class Options(Struct, frozen=True):
             if not _COMMAND.fullmatch(command):
                 raise ValueError(f'commands: "{command}" is none of M, M1 to M9, C, C1 to C9 and R0 to R9')
         if self.commands:
-            check_fields([text for texts in self.commands.values() for text in texts], "commands")
+            check_fields(self.quantities, "commands")
         self.judge()
 
+    @property
+    def quantities(self) -> list[str]:
+        return [text for texts in self.commands.values() for text in texts]
+
     def judge(self) -> Judge:
-        return status_judge(self.status_mask, [text for texts in self.commands.values() for text in texts])
+        return status_judge(self.status_mask, self.quantities)
 
 
 def parse_values(line: bytes, crc: bool) -> list[float]:
@@ -188,4 +192,5 @@ DRIVER = Driver(
     lambda _: Line(115200),
     lambda options, poll_s: Sdi12(options, poll_s or (_ATMOS_POLL_S if options.preset == "atmos-22" else 2.0)),
     lambda options: options.address,
+    named=lambda options: options.quantities,
 )

@@ -2,6 +2,7 @@
 
 import pytest
 
+from edge.access.status import DEGRADED, troubles, verdict
 from station.protocols.contract import Rejected
 from tests.support.masts import station
 from tests.support.rig import SetClock, gusty
@@ -50,6 +51,23 @@ def test_a_value_out_of_range_is_kept_and_left_out_of_the_density(rig):
 def test_a_low_supply_is_an_alarm(rig, volts, keys, alarm):
     mast = rig([station("top", 40, **keys)]).run(20, top=gusty(7, supply_voltage_v=volts))
     assert mast.alarms() == ({("low_voltage", "top")} if alarm else set())
+
+
+@pytest.mark.parametrize(
+    ("keys", "lacking"),
+    [
+        ({"driver": "line", "fields": ["wind_speed", "-", "temperature:F", "status"]}, "temperature_c"),
+        ({"driver": "sdi12", "commands": {"M": ["wind_speed"], "M1": ["temperature"]}}, "temperature_c"),
+        ({"driver": "modbus", "preset": "renke-rs-fsjt", "registers": {"humidity": {"register": 0}}}, "humidity_pct"),
+    ],
+)
+def test_a_named_quantity_that_never_comes_is_told_at_once_and_then_an_alarm(rig, keys, lacking):
+    mast = rig([station("top", 40, **keys)]).run(20, top=gusty(7))
+    status = mast.monitor.status()
+    assert (status["stations"]["top"]["lacking"], status["alarms"]) == ([lacking], [])
+    assert (verdict(status), troubles(status)[0]["message"].split()[1]) == (DEGRADED, lacking.partition("_")[0])
+    assert mast.run(900, top=gusty(7)).alarms() == {("sensor_missing", "top")}
+    assert mast.run(20, top=gusty(7, **{lacking: 20})).alarms() == set()
 
 
 def test_maintenance_flags_records_quiets_alarms_and_ends_by_itself(rig):

@@ -1,6 +1,7 @@
 """Every driver in a real logger, shared buses, and the technician's commands."""
 
 import json
+import re
 import tomllib
 
 import pytest
@@ -42,6 +43,21 @@ def test_one_logger_runs_every_driver(tmp_path, processes):
     assert {each["garbage"] for each in result["stations"].values()} == {0}
     assert all(result["frames"][driver] for driver in DRIVERS)
     assert "<- $WIMWV," in mastlog("status", "-c", config, "--frames").stdout
+
+
+@pytest.mark.parametrize(("dead", "lacking"), [("vane_address", "wind_direction"), ("address", "wind_speed")])
+def test_check_fails_where_only_the_cup_or_only_the_vane_answers(tmp_path, processes, dead, lacking):
+    processes.simulate("top", "modbus")
+    keys = {"preset": "renke-rs-fsjt", "vane_preset": "renke-rs-fx", "address": 1, "vane_address": 1, dead: 2}
+    result = mastlog("check", "-c", write_config(tmp_path, [station("top", 40, "modbus", **keys)]))
+    assert (result.returncode, f"no {lacking} has come" in result.stdout) == (1, True)
+
+
+def test_check_doubts_a_speed_in_the_wrong_unit(tmp_path, processes):
+    for name in ("top", "low"):
+        processes.simulate(name, "nmea0183")
+    result = mastlog("check", "-c", write_config(tmp_path, [station("top", 40), station("low", 20, speed_slope=3.6)]))
+    assert re.findall(r'^(\w+) +station "(\w+)"', result.stdout, re.M) == [("ok", "top"), ("warning", "low")]
 
 
 @pytest.mark.parametrize(
