@@ -37,7 +37,7 @@ field-test: $(VENV)/installed-dev field-tools
 	PATH="$$PATH:/usr/sbin" $(BIN)/python -m tests.field $(ARGS)
 
 aarch64-test: $(VENV)/installed-dev field-tools mosquitto
-	$(BIN)/python -m tests.field.aarch64
+	$(BIN)/python -m tests.field.aarch64 $(ARGS)
 
 field-tools:
 	@[ "$$(id -u)" = 0 ] || { echo "This builds a Debian system, which needs root."; exit 1; }
