@@ -42,7 +42,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
         except click.MissingParameter:  # a mention, not an example
             continue
         inputs = [word for before, word in pairwise(words) if before not in ("-o", "--html", "--db")]
-        absent = [each for each in inputs if re.search(r"\.[a-z]{2,4}$", each) and not (tmp_path / each).exists()]
+        absent = [each for each in inputs if re.search(r"(\.[a-z]{2,4}|/)$", each) and not (tmp_path / each).exists()]
         if words[0] in OFFLINE and not absent:
             result = invoke(*words)
             assert result.exit_code == 0, (words, result.stderr)
