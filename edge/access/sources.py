@@ -25,6 +25,7 @@ from estimator.wind.long_term import Speeds, without_dead_spells
 from estimator.wind.quantities import FROM_ARCHIVE
 from estimator.wind.screening import Exclusion, carried_flags
 from estimator.wind.series import MastSeries, MastTable
+from estimator.wind.turbines import Plant
 
 
 def read_sources(paths: Sequence[Path], reading: Reading) -> Read:
@@ -40,6 +41,15 @@ def read_sources(paths: Sequence[Path], reading: Reading) -> Read:
             reads.append(read_table(store, path))
     read = join_reads([*reads, *([read_files(files, reading)] if files else [])])
     return Read(read.table, read.sources, [*read.warnings, *_archive_warnings(read.table)])
+
+
+def logged_for_another_plant(paths: Sequence[Path], plant: Plant) -> Iterator[Path]:
+    """The databases whose newest estimate is known to be of other turbines."""
+    for path in paths:
+        if is_database(path) and not is_weewx(path):
+            with open_reader(path) as store:
+                if store.newest_plant() not in ("", plant.signature()):
+                    yield path
 
 
 def _archive_warnings(table: MastTable) -> Iterator[str]:

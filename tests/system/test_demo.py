@@ -7,6 +7,7 @@ import pytest
 from edge.times import iso
 from tests.support.masts import exported, sql
 from tests.support.processes import MASTLOG, alive, children, mastlog, stop, wait_for
+from tests.support.reports import document
 from tests.support.screens import Terminal
 
 
@@ -49,6 +50,10 @@ def test_the_demo_has_a_year_behind_it_and_a_fleet_whose_masts_open(tmp_path):
     assert sql(tmp_path / "demo.db", "SELECT count(*) AS n FROM estimates WHERE log_id = 'simulated'") == [
         {"n": 52_560}
     ]
+    (logged,) = sql(tmp_path / "demo.db", "SELECT sum(energy_kwh) AS kwh FROM estimates")
+    assert document("report", tmp_path / "demo.db")["energy"]["net_mwh"] == pytest.approx(
+        logged["kwh"] / 1000, rel=0.01
+    )
     assert mastlog("demo", "--dir", tmp_path, "--duration-s", 1).returncode == 0
     assert sql(tmp_path / "demo.db", "SELECT 1 FROM estimates GROUP BY start HAVING count(*) > 1") == []
 

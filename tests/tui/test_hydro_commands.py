@@ -83,6 +83,13 @@ def test_refusals(arguments, said):
     assert said in refusal("hydro", *arguments.split())
 
 
+def test_flows_without_dates_give_one_row(tmp_path):
+    invoke("hydro", "energy", "--flow-m3s", 7, "--head-m", 3, "--csv", tmp_path / "years.csv")
+    heading, (year, flow_m3s, mwh) = (line.split(",") for line in (tmp_path / "years.csv").read_text().splitlines())
+    assert (heading, year, float(flow_m3s)) == (["year", "mean_m3s", "mwh"], "", 7)
+    assert float(mwh) == pytest.approx(9.81 * 0.683 * 7 * 3 * 8.76)
+
+
 def test_a_plant_that_never_runs_says_why():
     site = "--flow-m3s", 7, "--head-m", 3, "--turbine", "kaplan", "--design-flow-m3s", 7, "--residual-flow-m3s", 6.5
     assert "never reaches" in document("hydro", "energy", *site)["warnings"][0]

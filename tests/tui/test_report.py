@@ -235,6 +235,7 @@ def test_a_windier_long_term_raises_the_yield_only_if_the_reference_tracks_the_s
     assert report["energy"]["p50_mwh"] == pytest.approx(scaled["energy"]["net_mwh"], rel=1e-4)
     assert report["energy"]["net_mwh"] == plain["energy"]["net_mwh"]
     assert warns(report, "No long-term correction") != related
+    assert ("Only P50 and P90" in invoke("report", site, "--reference", series).stdout) == related
 
 
 def test_a_synthetic_year_gives_the_thesis_farms_exact_integral_and_says_what_it_is(tmp_path):
@@ -249,6 +250,15 @@ def test_a_synthetic_year_gives_the_thesis_farms_exact_integral_and_says_what_it
         rel=1e-4,
     )
     assert warns(report, "synthetic")
+
+
+@pytest.mark.parametrize(
+    ("turbine", "options", "is_told"),
+    [({"losses_pct": 15}, (), True), ({"losses_pct": 15}, ("--losses-pct", 15), False), ({"count": 1}, (), False)],
+)
+def test_a_default_turbine_that_is_not_the_loggers_is_told(rig, turbine, options, is_told):
+    mast = rig([station("top", 40)], turbine=turbine).run(1800, top=gusty(6))
+    assert warns(document("report", mast.database, *options), "[turbine] is not used") == is_told
 
 
 def test_a_loggers_database_brings_its_site_flags_and_heights(rig):

@@ -90,7 +90,9 @@ def command(file: Path | None, sweeping: bool, csv: Path | None, as_json: bool, 
         result = _of_project(file, sweeping)
     else:
         result = _of_options(file, sweeping, options)
-    show(result, energy_page, as_json, csv=csv, rows=result["years"])
+    mwh = (result["plant"] or result["survey"])["annual_mwh"]
+    any_year = {"year": None, "mean_m3s": result["flow"]["mean_m3s"], "mwh": mwh}
+    show(result, energy_page, as_json, csv=csv, rows=result["years"] or [any_year])
 
 
 def _of_project(path: Path, sweeping: bool) -> Document:

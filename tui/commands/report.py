@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 import click
 
-from edge.access.sources import campaign_of, read_reference, read_sources
+from edge.access.sources import campaign_of, logged_for_another_plant, read_reference, read_sources
 from estimator.documents import Document
 from estimator.errors import InputError
 from estimator.files.inputs import note_input
@@ -141,6 +141,11 @@ def _report(sources: tuple[Path, ...], options: dict[str, Any]) -> Document:
     elif columns:
         raise InputError("--reference-column is for a reference. Name that with --reference.")
     read = read_sources(sources, reading)
+    if not given_options(["models", "curves", "hubs_m"]):
+        warnings += [
+            f"{path}: its config's [turbine] is not used, and differs from this {DEFAULT_MODEL}. State it in flags."
+            for path in logged_for_another_plant(sources, plants[0])
+        ]
     given = {key: options[key] for key in ("elevation_m", "roughness_class", "shear_law") if options[key] is not None}
     read.table.place = place = dataclasses.replace(read.table.place, **given)
     campaign = campaign_of(read.table, exclusions, not options["no_qc"], options["zone"])

@@ -25,7 +25,7 @@ def _fault_help() -> str:
         groups[f"Faults of {name}"] = {key: text for key, text in device.FAULTS.items() if key not in LINE_FAULTS}
         groups[f"Modes of {name}"] = dict(device.MODES)
     return "\n\n".join(
-        f"\b\n{name}:\n" + "\n".join(f"  {fault:13}{text}" for fault, text in faults.items())
+        f"\b\n{name}:\n" + "\n".join(f"  {fault:14} {text}" for fault, text in faults.items())
         for name, faults in groups.items()
         if faults
     )

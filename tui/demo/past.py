@@ -56,12 +56,13 @@ def made_up(starts_s: np.ndarray, heights_m: Mapping[str, float], plant: Plant, 
         }
         rounded = {key: np.round(values, 2) for key, values in columns.items()}
         stations[name] = {"height_m": height_m, "samples": INTERVAL_S, "coverage": 1.0, **rounded}
-    kh = (plant.hub_height_m / top_m) ** alpha
+    low_m, reach = min(heights_m.values()), math.log(plant.hub_height_m / top_m)
+    kh = 1 + (1 - (low_m / top_m) ** alpha) * reach / math.log(top_m / low_m)  # the log law, as the logger has it
     density = np.asarray(air_density_kgm3(air["temperature_c"], air["pressure_hpa"] - 7, air["humidity_pct"]))
     power_kw = plant.count * plant.net_share * np.asarray(turbine_power_kw(plant.turbine, kh * top_ms, density))
     wind_wm2 = np.asarray(power_density_wm2(kh * top_ms, density))
     estimate: Columns = {
-        "shear_alpha": alpha,
+        "shear_alpha": np.log(kh) / reach,
         "shear_source": "measured",
         "reference_height_m": top_m,
         "hub_height_m": plant.hub_height_m,

@@ -11,7 +11,7 @@ def energy_page(result: Document) -> Page:
     flow, survey, plant = result["flow"], result["survey"], result["plant"]
     period = f", {flow['first']} to {flow['last']}" if flow["first"] else ""
     high = (
-        f"; it runs a tenth above its paper's regression, {_mwh(survey['by_regression_mwh'])}"
+        f"; its author's finer fit to monthly values would give {_mwh(survey['by_regression_mwh'])}"
         if survey["by_regression_mwh"]
         else ""
     )

@@ -1,5 +1,6 @@
 """The wind report as a page."""
 
+import math
 import textwrap
 from itertools import pairwise
 
@@ -36,7 +37,7 @@ def wind_page(report: Document) -> Page:
             sources_section(report["sources"]),
         ],
         report["warnings"],
-        caveat,
+        f"{caveat} {_basis(energy)}".strip(),
     )
 
 
@@ -49,6 +50,11 @@ def _caveat(energy: Document) -> str:
     caveats = ["In doubt: the cups contradict each other."] * doubted
     caveats += ["Wakes and downtime are not in it."] * (not energy["losses_stated"])
     return " ".join(["*", *caveats]) if caveats else ""
+
+
+def _basis(energy: Document) -> str:
+    is_adjusted = not math.isclose(energy["p50_mwh"], energy["net_mwh"], rel_tol=0.01)
+    return "Only P50 and P90 are of a usual year." * is_adjusted
 
 
 def _extreme(extreme: Document) -> str:

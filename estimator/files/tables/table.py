@@ -201,7 +201,7 @@ def read_columns(
         for collected, column_words in zip(texts, words, strict=True):
             collected += ["\n".join(column_words)] * bool(column_words)  # small strings would pin freed memory
         if progress:
-            progress(f"{layout.path.name}: {count:,} rows read")
+            progress(f"{layout.path.name}: {count:,} rows so far")
     joined = {place: np.frombuffer(cells) for place, cells in zip(numeric, numbers, strict=True)}
     cells_of = {
         place: [cell for each in blocks for cell in each.split("\n")]
