@@ -4,6 +4,7 @@ Where the installed service runs that config, the answers are the service's, who
 """
 
 import contextlib
+import math
 import os
 import re
 import time
@@ -34,6 +35,7 @@ from station.protocols.contract import Unanswered
 
 _RESTART_S = 4.0  # opening the port restarts some boards
 _LISTEN_S = 6.0
+_FIRST_MESSAGES_S = 4.0
 _LONGEST_LISTEN_S = 20.0
 _GUST_FACTOR, _GUST_MS = 2.0, 5.0  # how far shear and a gust may part two heights' single samples
 _NOT_TRIED = "not tried: the service has the rights for it, but this user has not. Run: sudo mastlog check"
@@ -64,6 +66,19 @@ def check(config: Config, *, will_start: bool = False) -> list[Finding]:
     if config.mqtt:
         findings += _broker(config, config.mqtt, service, status, is_current)
     return [*findings, _disk(config, service), _clock(config, status), *_doubts(config)]
+
+
+def refusals_of_the_broker(config: Config) -> list[Finding]:
+    """To a logger that has just started. Only its first messages show what it may publish."""
+    deadline_s, connected_s = time.monotonic() + _LONGEST_LISTEN_S, math.inf
+    with contextlib.suppress(NotRunningError):
+        while config.mqtt and time.monotonic() < min(deadline_s, connected_s + _FIRST_MESSAGES_S):
+            link = ask(config.database, "status")["mqtt"]
+            if link["connected"] and link["problem"]:
+                return [Finding("broker", "failed", f"the logger says: {link['problem']}")]
+            connected_s = min(connected_s, time.monotonic()) if link["connected"] else math.inf
+            time.sleep(0.5)
+    return []
 
 
 def _runs_this_version(config: Config) -> bool:

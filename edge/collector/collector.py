@@ -19,8 +19,8 @@ from edge.collector.watcher import Watcher
 from edge.config.broker import Broker
 from edge.config.model import SITE_ID_PATTERN
 from edge.mqtt.connection import Acknowledged, Connection, pause_s
-from edge.mqtt.errors import BrokerError, LostError
-from edge.mqtt.identity import Takeovers
+from edge.mqtt.errors import BrokerError
+from edge.mqtt.identity import Takeovers, is_takeover, keeps_being_cut
 from edge.mqtt.negotiation import connect
 from edge.mqtt.resend import Wanted
 from edge.mqtt.subscriptions import Subscriptions
@@ -99,14 +99,11 @@ class _Collector:
             self._mirrors.close()
 
     def _look_for_a_namesake(self, error: Exception) -> None:
-        lasted_s = time.monotonic() - self._began_s
-        if self._takeovers.ended(lasted_s, isinstance(error, LostError), str(error)):
-            remedy = "Change --client-id" if self._broker.client_id else f"Delete {self._folder / _ID_FILE}"
-            log.error(
-                'another collector seems to use the same id, "%s", so that each throws the other off the broker. '
-                "%s at one of them, and start it again. A broker that keeps restarting looks the same.",
-                *(self._client_id, remedy),
-            )
+        remedy = "change --client-id" if self._broker.client_id else f"delete {self._folder / _ID_FILE}"
+        if self._takeovers.suspected(time.monotonic() - self._began_s, error):
+            log.error("%s If it is another collector, %s at one of them.", keeps_being_cut(self._client_id), remedy)
+        elif is_takeover(error):
+            log.error('another collector uses the same id, "%s". At one of them, %s.', self._client_id, remedy)
 
     def _serve(self) -> None:
         self._began_s = time.monotonic()

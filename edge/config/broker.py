@@ -30,10 +30,12 @@ class Broker:
         # No message quotes the URL: a wrong one could hold a password.
         if "@" in self.url:
             raise ValueError("url must not hold a login. Give username and password_file instead")
+        if "?" in self.url:
+            raise ValueError("url must not hold a query, since a token there would reach the log. Remove it")
         try:
             parts = urlsplit(self.url)
             path_fits = bool(_PATH.fullmatch(parts.path)) if self.websocket_path else parts.path in ("", "/")
-            bare = path_fits and not parts.query and not parts.fragment
+            bare = path_fits and not parts.fragment
             valid = parts.scheme in _PORTS and bool(parts.hostname) and parts.port != 0 and bare
         except ValueError:
             valid = False

@@ -8,6 +8,7 @@ from pathlib import Path
 import msgspec
 from msgspec import structs
 
+from edge.mqtt.ceilings import Ceiling
 from edge.mqtt.connection import Acknowledged
 from edge.mqtt.delivery import Delivery
 from edge.mqtt.resend import Resends, Wanted, take_some
@@ -38,7 +39,7 @@ class Backlog:
         self._page: dict[tuple[str, str, int], Record | EventRow] = {}
         self._held: list[Wanted] = []
         self._held_in_flight: dict[int, Wanted] = {}
-        self._limit: int | None = -1
+        self._ceilings: list[Ceiling | None] = []
         self._unreadable: str | None = None
         self._read_again_s = 0.0
 
@@ -48,8 +49,9 @@ class Backlog:
 
     @property
     def problem(self) -> str | None:
-        if any(lane.held for lane in self.outbox.lanes) and (limit := self._wire.limit):
-            return f"records are held back that are too large for the broker: {self._wire.about(limit)}"
+        for lane in self.outbox.lanes:
+            if lane.held and (ceiling := self._wire.ceiling(topic := f"{self._base}/{lane.stream}")):
+                return f"{lane.stream}s wait, since the broker refuses {topic}: {ceiling.cause}"
         return self._unreadable
 
     def send(self, now_s: float) -> None:
@@ -103,10 +105,12 @@ class Backlog:
                 delivery.sent_as(mid)
 
     def _retry_held(self) -> None:
-        """Whenever the limit is new, and may let some through."""
-        if (limit := self._wire.limit) != self._limit:
-            lanes = [lane for lane in self.outbox.lanes if limit is None or lane.held_bytes <= limit]
-            self._limit = limit
+        """Whenever a ceiling is new, and may let some through."""
+        ceilings = [self._wire.ceiling(f"{self._base}/{lane.stream}") for lane in self.outbox.lanes]
+        if ceilings != self._ceilings:
+            pairs = zip(self.outbox.lanes, ceilings, strict=True)
+            lanes = [lane for lane, ceiling in pairs if ceiling is None or lane.held_bytes <= ceiling.size]
+            self._ceilings = ceilings
             self._held = [Wanted(lane.log_id, lane.stream, range(a, b + 1)) for lane in lanes for a, b in lane.held]
         if wanted := take_some(self._held, self._room()):
             for message in self.read(wanted):
@@ -114,10 +118,10 @@ class Backlog:
                     self._held_in_flight[mid] = wanted._replace(numbers=range(_number(message), _number(message) + 1))
 
     def _publish(self, message: Record | EventRow) -> int | None:
-        """None if it is too large. An event's text is cut, since its beginning says more than nothing."""
+        """None if it does not fit. An event's text is cut, since its beginning says more than nothing."""
         topic = f"{self._base}/{'record' if isinstance(message, Record) else 'event'}"
         payload = msgspec.json.encode(message)
-        if isinstance(message, EventRow) and not self._wire.fits(topic, payload):
+        if isinstance(message, EventRow) and not self._wire.fits(topic, payload) and self._wire.fits(topic, b""):
             log.warning("MQTT: event %d is too large for the broker, and is cut", message.id)
             length = len(message.message)
             while length and not self._wire.fits(topic, payload):

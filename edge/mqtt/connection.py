@@ -11,6 +11,7 @@ import socket
 import time
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import urlsplit
 
 from paho.mqtt import client as paho
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
@@ -19,6 +20,7 @@ from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
 from edge.config.broker import Broker
+from edge.mqtt.client import Client
 from edge.mqtt.credentials import read_password, tls_context
 from edge.mqtt.errors import BrokerError, LostError, RefusedError, unreachable
 from edge.mqtt.limits import KEEPALIVE_S, Limits, packet_bytes
@@ -45,14 +47,6 @@ def pause_s(failures: int) -> float:
     return min(_LONGEST_PAUSE_S, 2.0 ** min(failures - 1, 10)) * random.uniform(0.5, 1.0)
 
 
-class _Client(paho.Client):
-    def _sock_send(self, buf: bytes | bytearray) -> int:
-        """paho's WebSocket gives 0 for a frame that went only in part, on which its client would drop the packet."""
-        if sent := super()._sock_send(buf):
-            return sent
-        raise BlockingIOError
-
-
 class Connection:
     """Connects on the terms of `offer`, or raises BrokerError. From then on it keeps to `limits`.
 
@@ -74,15 +68,16 @@ class Connection:
         self._connack: ReasonCode | None = None
         self._farewell: ReasonCode | None = None
         self._asked_qos: dict[int, int] = {}
+        self.subscribing: dict[int, str] = {}  # the topic of each unanswered subscription
+        self.refused_subscriptions: set[str] = set()
         self._unreceipted: list[int] = []
         self._receipts: dict[int, list[int]] = {}
         modern = broker.protocol == "5"
-        self._client = client = _Client(
+        self._client = client = Client(
             CallbackAPIVersion.VERSION2,
             client_id,
             clean_session=None if modern else not durable,
             protocol=paho.MQTTv5 if modern else paho.MQTTv311,
-            transport="websockets" if broker.websocket_path else "tcp",
             reconnect_on_failure=False,
             manual_ack=durable,
         )
@@ -112,7 +107,7 @@ class Connection:
         if broker.tls:
             client.tls_set_context(tls_context(broker))
         if broker.websocket_path:
-            client.ws_set_options(broker.websocket_path)
+            client.websocket = (urlsplit(broker.url).netloc, broker.websocket_path)
         try:
             client.connect(*broker.address, keepalive=self.limits.keepalive_s, **session)
             if link := client.socket():
@@ -135,12 +130,17 @@ class Connection:
         self._farewell = reason if flags.is_disconnect_packet_from_server else None
 
     def _on_publish(self, _c: object, _d: object, mid: int, reason: ReasonCode, _p: object) -> None:
-        if self.limits.qos:  # otherwise paho means only that it has written the message
+        if odd_refusal := self._client.odd_refusal:
+            self._happenings.append(Acknowledged(mid, odd_refusal))
+            self._client.odd_refusal = None
+        elif self.limits.qos:  # otherwise paho means only that it has written the message
             self._on_answer(mid, [reason])
 
     def _on_subscribe(self, _c: object, _d: object, mid: int, reasons: list[ReasonCode], _p: object) -> None:
         if self._asked_qos.pop(mid, 0) > reasons[0].value and self._durable:  # it has no will to learn that from
             self.limits = self.limits._replace(qos=0)
+        if (topic := self.subscribing.pop(mid, None)) and reasons[0].is_failure:
+            self.refused_subscriptions.add(topic)
         self._on_answer(mid, reasons)
 
     def _on_unsubscribe(self, _c: object, _d: object, mid: int, _r: object, _p: object) -> None:
@@ -158,8 +158,7 @@ class Connection:
             raise RefusedError(self._broker, None) if self._connack is None else self._lost()
 
     def _lost(self) -> LostError:
-        cause = f": {str(self._farewell).lower()}" if self._farewell else ""
-        return LostError(f"{self._broker.url}: the connection was lost{cause}.")
+        return LostError(self._broker, str(self._farewell).lower() if self._farewell else None)
 
     def _ask_for_a_receipt(self) -> None:
         """QoS 0 has no acknowledgement. But a broker reads in order, so its answer to anything later serves as one."""
@@ -177,7 +176,7 @@ class Connection:
             self._ask_for_a_receipt()
         timeout_s = min(timeout_s, (self.limits.keepalive_s or KEEPALIVE_S) / _TURNS_PER_KEEPALIVE)
         link = self._client.socket()
-        # TLS, also beneath a WebSocket, may hold bytes that `select` cannot see.
+        # TLS or a WebSocket may hold bytes that `select` cannot see.
         if self._happenings or getattr(link, "pending", int)():
             timeout_s = 0
         elif bell is not None and link is not None:
@@ -202,7 +201,7 @@ class Connection:
         _, mid = self._client.subscribe(topic, min(qos, self.limits.qos))
         if mid is None:
             raise self._lost()
-        self._asked_qos[mid] = qos
+        self._asked_qos[mid], self.subscribing[mid] = qos, topic
         return mid
 
     def _require_room(self, topic: str, payload_bytes: int) -> None:

@@ -3,8 +3,6 @@
 import socket
 import ssl
 
-from paho.mqtt.client import WebsocketConnectionError
-
 from edge.config.broker import Broker
 
 _LOGIN_REASONS = ("bad user name or password", "not authorized", "bad authentication method")
@@ -15,7 +13,18 @@ class BrokerError(Exception):
 
 
 class LostError(BrokerError):
-    """The connection stood, and the other side ended it."""
+    """The connection stood, and the other side ended it. `reason` is None if that did not say why."""
+
+    def __init__(self, broker: Broker, reason: str | None, hint: str = "") -> None:
+        super().__init__(f"{broker.url}: the connection was lost{f': {reason}' if reason else ''}. {hint}".strip())
+        self.reason, self.hint = reason, hint
+
+
+class NoWebSocketError(OSError):
+    """`status` is None if the answer was not HTTP."""
+
+    def __init__(self, status: int | None) -> None:
+        self.status = status
 
 
 class RefusedError(BrokerError):
@@ -43,6 +52,10 @@ def _refusal(broker: Broker, reason: str) -> str:
 
 
 def _silence(broker: Broker) -> str:
+    if broker.cert_file:
+        return (
+            "the broker hung up without an answer. It may refuse cert_file, as expired or of another CA. See its log."
+        )
     wanted = "a client certificate (cert_file)" if broker.tls else "TLS (mqtts:// or wss://)"
     if not broker.websocket_path:
         wanted += f", WebSockets ({'wss' if broker.tls else 'ws'}://)"
@@ -53,16 +66,30 @@ def _silence(broker: Broker) -> str:
     )
 
 
+def _no_websocket(status: int | None) -> str:
+    if status is None:
+        return "no WebSocket is served there. Check the port, and whether it is ws:// or wss://."
+    if status >= 500:
+        remedy = "Check the broker behind that proxy."
+    elif status in (401, 403, 407):
+        remedy = "It wants an HTTP login, which mastlog cannot give, or bars this address."
+    else:
+        remedy = "Check the path, whether it is ws:// or wss://, and that any proxy passes WebSockets on."
+    return f"the server answers HTTP {status} in place of a WebSocket. {remedy}"
+
+
 def unreachable(broker: Broker, error: Exception) -> BrokerError:
     match error:
         case socket.gaierror() | UnicodeError():
             cause = "unknown host. Check the name and this machine's DNS."
         case ssl.SSLCertVerificationError():
             cause = f"bad certificate: {error.verify_message}. Check ca_file, the host name and this clock."
+        case ssl.SSLEOFError() | ConnectionResetError() if broker.tls:
+            cause = "it hung up while TLS was set up. Check that this port has TLS, any cert_file, and the link."
         case ssl.SSLError():
             cause = f"TLS failed: {error.reason or error.strerror}. Check the port, ca_file and cert_file."
-        case WebsocketConnectionError():
-            cause = "no WebSocket is served there. Check the port, the path, and whether it is ws:// or wss://."
+        case NoWebSocketError():
+            cause = _no_websocket(error.status)
         case ConnectionRefusedError():
             cause = "connection refused. Check that the broker runs, and its port."
         case TimeoutError():

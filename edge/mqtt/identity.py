@@ -3,6 +3,7 @@
 import msgspec
 from msgspec import Struct
 
+from edge.mqtt.errors import LostError
 from edge.record import Count, Id
 from edge.store.outbox import Outbox
 from edge.store.reader import StoreReader
@@ -58,12 +59,24 @@ def is_stranger(heard: Identity, boot_id: str, store: StoreReader) -> bool:
 
 
 class Takeovers:
-    """A broker throws a client off when another logs in under its id. Many do not say so, but the pattern tells."""
+    """A broker throws a client off when another logs in under its id. Many do not say so, and look like a bad link."""
 
     def __init__(self) -> None:
         self._count = 0
 
-    def ended(self, lasted_s: float, thrown_off: bool, cause: str) -> bool:
-        """Note how a try to connect ended. Gives whether another client seems to have the id."""
-        self._count = self._count + 1 if thrown_off and lasted_s < _SHORT_LIFE_S else 0
-        return self._count >= _TAKEOVERS or "taken over" in cause
+    def suspected(self, lasted_s: float, error: Exception) -> bool:
+        """Note how a try to connect ended. Gives whether connections keep being cut soon, without a reason."""
+        is_cut = isinstance(error, LostError) and error.reason is None and not error.hint
+        self._count = self._count + 1 if is_cut and lasted_s < _SHORT_LIFE_S else 0
+        return self._count >= _TAKEOVERS
+
+
+def is_takeover(error: Exception) -> bool:
+    return isinstance(error, LostError) and error.reason == "session taken over"
+
+
+def keeps_being_cut(client_id: str) -> str:
+    return (
+        f"the connection keeps being cut within {_SHORT_LIFE_S:.0f} s. Another client may use the same id, "
+        f'"{client_id}", or a proxy or the link may cut it. The broker\'s log tells which.'
+    )

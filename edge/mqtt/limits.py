@@ -11,6 +11,10 @@ def packet_bytes(topic: str, payload_bytes: int) -> int:
     return len(topic.encode()) + payload_bytes + _FRAMING_BYTES
 
 
+def without_requests(topic: str) -> str:
+    return f"the broker does not let the mast subscribe to {topic}, so a collector cannot fill its gaps. Check its ACL."
+
+
 class Limits(NamedTuple):
     """The defaults are all that mastlog asks for."""
 

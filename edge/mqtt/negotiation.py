@@ -12,7 +12,8 @@ from edge.mqtt.connection import CONNECT_S, Connection
 from edge.mqtt.errors import RefusedError
 from edge.mqtt.limits import Limits
 
-_VAGUE = (None, "implementation specific error")  # the second is how Azure Event Grid refuses a will
+# Azure Event Grid refuses a will with the second, and a policy with the third.
+_VAGUE = (None, "implementation specific error", "not authorized")
 _ABOUT_THE_WILL = (*_VAGUE, "retain not supported", "qos not supported", "packet too large")
 _SHORTER_KEEPALIVES_S = (30, 10)
 
@@ -42,7 +43,7 @@ def _with_a_will(attempt: Callable[[Limits], Connection], best: Limits) -> Conne
         if refusal.reason not in _ABOUT_THE_WILL:
             raise
         if refusal.reason in _VAGUE:
-            # A bad link hangs up too. The will is blamed only if a login without one passes and it then fails again.
+            # Other faults look the same. The will is blamed only if a login without one passes and it then fails again.
             attempt(without).close()
             offers.insert(0, best)
     return _first_taken(attempt, offers, _ABOUT_THE_WILL)

@@ -10,11 +10,12 @@ from edge.clock import Clock
 from edge.config.model import Config, Mqtt
 from edge.mqtt.announcer import Announcer
 from edge.mqtt.backlog import Backlog
+from edge.mqtt.ceilings import Ceilings
 from edge.mqtt.connection import Acknowledged, Connection, Happening
 from edge.mqtt.home_assistant import CURRENT_INTERVALS
 from edge.mqtt.identity import Identity, decode_identity, identity_of, is_stranger
+from edge.mqtt.limits import without_requests
 from edge.mqtt.resend import Resends, Wanted
-from edge.mqtt.sizes import SizeGuess
 from edge.mqtt.source import Source, Summary
 from edge.mqtt.wire import Wire
 from edge.ration import Allowance
@@ -36,7 +37,7 @@ class LinkMemory:
 
     boot_id: str
     resends: Resends = field(default_factory=Resends)
-    sizes: SizeGuess = field(default_factory=SizeGuess)
+    ceilings: Ceilings = field(default_factory=Ceilings)
     urgent_news: Allowance = field(default_factory=lambda: Allowance(20, per_s=1 / 60))
     passing_news: Allowance = field(default_factory=lambda: Allowance(3, per_s=1 / 1800))
     last_heard: Identity | None = None
@@ -54,19 +55,23 @@ class Session:
         self._config, self._mqtt, self._source = config, mqtt, source
         self._connection, self._memory = connection, memory
         self._base = mqtt.base_topic(config.site)
-        self.wire = Wire(connection, mqtt.broker.url, memory.sizes)
+        self.wire = Wire(connection, mqtt.broker.url, memory.ceilings)
         self._backlog: Backlog | None = None
         self._latest: tuple[str, int] | None = None
         self._live_due_s = self._health_due_s = 0.0
         self._told, self._told_own_name = Summary(None, None), False
-        self._online_due = False
+        self._online_due = True
         self._asking_until_s = time.monotonic() + _ASKING_S if memory.may_ask else None
         connection.subscribe(f"{self._base}/resend")
         self._announcer = Announcer(config, mqtt, connection, self.wire)
         if memory.may_ask:
             connection.subscribe(f"{self._base}/health", qos=0)
         memory.may_ask = not memory.may_ask  # some brokers hang up on a subscription that they do not allow
-        self.wire.publish(f"{self._base}/status", b"online", retain=True)
+
+    @property
+    def limitations(self) -> list[str]:
+        requests = self._connection.refused_subscriptions & {f"{self._base}/resend"}
+        return [*self._connection.limits.weaker_for_a_mast(), *map(without_requests, requests)]
 
     @property
     def problem(self) -> str | None:
@@ -77,8 +82,12 @@ class Session:
         """Send what is due. Raises BrokerError when the connection is no more use."""
         now_s = time.monotonic()
         self.wire.give_up_if_stalled(now_s)
+        if self._online_due and self.wire.room:
+            self._online_due = False
+            self.wire.offer(f"{self._base}/status", b"online", retain=True)
         if self._asking_until_s is not None:
-            if self.wire.unanswered and now_s < self._asking_until_s:  # what is retained comes before that answer
+            # What is retained comes before the answer to `online`.
+            if (self._online_due or self.wire.unanswered) and now_s < self._asking_until_s:
                 return
             self._connection.unsubscribe(f"{self._base}/health")
             self._asking_until_s, self._memory.may_ask = None, True
@@ -90,10 +99,12 @@ class Session:
         self._send_news(now_s)
         if self._backlog:
             self._backlog.send(now_s)
+        self.wire.retry_the_refused(now_s)
 
     def listen(self, bell: int) -> None:
         """Wait until the broker speaks, the bell rings or something falls due."""
-        busy = self.wire.unanswered or self._memory.last_heard or (self._backlog and self._backlog.has_work)
+        has_work = self._backlog and self._backlog.has_work
+        busy = has_work or self.wire.unanswered or self._online_due or self._memory.last_heard
         now_s = time.monotonic()
         due_s = [self._health_due_s, *[self._live_due_s] * bool(self._mqtt.live_s)]
         waits_s = [each - now_s if each > now_s else _BUSY_TURN_S for each in due_s]
@@ -106,7 +117,7 @@ class Session:
             self._backlog.send(time.monotonic())
         while not self.wire.room and time.monotonic() < deadline_s:
             self._listen(0.05)
-        self.wire.publish(f"{self._base}/status", b"offline", retain=True)
+        self.wire.offer(f"{self._base}/status", b"offline", retain=True)
         while self.wire.unanswered and time.monotonic() < deadline_s:
             self._listen(0.05)
         if not self.wire.unanswered:
@@ -150,12 +161,9 @@ class Session:
             # What was heard is passed on until it has been acted on, in case this run ends first.
             identity = memory.last_heard or identity_of(memory.boot_id, self._backlog.outbox if self._backlog else None)
             self.wire.offer(topic, msgspec.json.encode(self._source.health() | msgspec.to_builtins(identity)), True)
-            self._online_due = not self._connection.limits.retain  # for whoever has subscribed since
+            self._online_due |= not self._connection.limits.retain  # for whoever has subscribed since
 
     def _send_news(self, now_s: float) -> None:
-        if self._online_due and self.wire.room:
-            self._online_due = False
-            self.wire.publish(f"{self._base}/status", b"online")
         if self._announcer.speak() and not self._connection.limits.retain:
             self._health_due_s = min(self._health_due_s, now_s + _SUBSCRIBING_S)
         topic = f"{self._base}/latest"
@@ -168,7 +176,7 @@ class Session:
             for record in self._backlog.read(Wanted(latest[0], "record", range(latest[1], latest[1] + 1))):
                 self._latest = latest
                 self.wire.offer(topic, msgspec.json.encode(self._marked(record)), retain=True)
-        if self._mqtt.live_s and now_s >= self._live_due_s:
+        if self._mqtt.live_s and now_s >= self._live_due_s and (self.wire.room or not self.wire.is_wary):
             self._live_due_s = max(self._live_due_s + self._mqtt.live_s, now_s + self._mqtt.live_s / 2)
             self.wire.offer(f"{self._base}/live", msgspec.json.encode(self._source.live()), qos=0)
 

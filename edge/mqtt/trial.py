@@ -1,6 +1,7 @@
 """Tries a broker as the logger would, without disturbing a logger or publishing anything."""
 
 import secrets
+import time
 from typing import Literal
 
 import msgspec
@@ -10,7 +11,7 @@ from edge.config.model import Config, Mqtt
 from edge.mqtt import home_assistant
 from edge.mqtt.connection import Connection
 from edge.mqtt.errors import BrokerError, RefusedError
-from edge.mqtt.limits import Limits, packet_bytes
+from edge.mqtt.limits import Limits, packet_bytes, without_requests
 from edge.mqtt.negotiation import connect
 from edge.record import Estimate, Record, Span, StationRecord
 
@@ -35,27 +36,54 @@ def try_broker(config: Config, mqtt: Mqtt, *, is_running: bool) -> list[Verdict]
         if isinstance(error, RefusedError) and is_running and mqtt.broker.client_id:
             return [("warning", f"{error} The logger holds its client_id, so another was tried: see `mastlog status`.")]
         return [("failed", str(error))]
-    connection.close()
-    verdicts: list[Verdict] = [("ok", f"logged in to {mqtt.broker.url}")]
+    verdicts: list[Verdict] = [("ok", f"logged in to {mqtt.broker.url}. {_untried(mqtt, is_running)}".strip())]
+    if not _may_subscribe(connection, f"{base}/resend"):
+        verdicts.append(("warning", without_requests(f"{base}/resend")))
     verdicts += [("warning", limitation) for limitation in connection.limits.weaker_for_a_mast()]
     if not connection.limits.wildcards:
         verdicts.append(("warning", f"the broker allows no wildcards. Give the collector --site {config.site.id}."))
-    if mqtt.broker.protocol != "5" and connection.limits.will:
+    if connection.limits.will and not connection.limits.largest_packet:
         return verdicts + _tried_sizes(config, mqtt, client_id, connection.limits)
     return verdicts + _announced_sizes(config, mqtt, connection.limits)
 
 
+def _untried(mqtt: Mqtt, is_running: bool) -> str:
+    if mqtt.broker.protocol != "5":
+        return "MQTT 3.1.1 hides a refused publish, so see that records arrive."
+    return "" if is_running else "Publishing is not tried: check again while the logger runs."
+
+
+def _may_subscribe(connection: Connection, topic: str) -> bool:
+    """It ends the connection."""
+    deadline_s = time.monotonic() + _PATIENCE_S
+    try:
+        connection.subscribe(topic)
+        while connection.subscribing and time.monotonic() < deadline_s:
+            connection.happenings(0.5)
+        return not connection.refused_subscriptions
+    except BrokerError:
+        return False
+    finally:
+        connection.close()
+
+
 def _tried_sizes(config: Config, mqtt: Mqtt, client_id: str, limits: Limits) -> list[Verdict]:
-    """MQTT 3.1.1 announces no packet limit. A login with a long will meets it, and publishes nothing."""
+    """For a limit that is not announced. A login with a long will meets it, and publishes nothing."""
     topic, offer = f"{mqtt.base_topic(config.site)}/live", limits._replace(retain=False)
     sizes = {"a record of this mast": _record_bytes(config, mqtt)}
     if mqtt.home_assistant:
         sizes["the announcement to Home Assistant"] = _announcement_bytes(config, mqtt)
-    for what, size in sizes.items():
+
+    def takes(size: int) -> bool:
         padding = " " * (size - packet_bytes(topic, len(client_id)))
         try:
             Connection(mqtt.broker, client_id, offer, will=(topic, padding), timeout_s=_PATIENCE_S).close()
         except BrokerError:
+            return False
+        return True
+
+    for what, size in sizes.items():
+        if not takes(size) and takes(0):
             return [
                 ("failed", f"the broker took no packet of about {size} bytes, as {what} is. Raise its packet limit.")
             ]

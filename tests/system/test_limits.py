@@ -35,4 +35,4 @@ def test_two_collectors_with_one_id_are_told_so(tmp_path, processes, broker):
         (tmp_path / name).mkdir()
         (tmp_path / name / ".collector.id").write_text("mastlog-collect-copied\n")
         collectors.append(processes.start(MASTLOG, "collect", "--broker", broker.url, "--dir", tmp_path / name))
-    wait_for(lambda: all("another collector seems to use the same id" in each.output() for each in collectors), 90)
+    wait_for(lambda: all('the same id, "mastlog-collect-copied"' in each.output() for each in collectors), 90)

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from edge.access.checkup import check
+from edge.access.checkup import check, refusals_of_the_broker
 from edge.access.control import ask
 from edge.access.service import installed_service, service_of
 from edge.commissioning import systemd
@@ -156,6 +156,10 @@ def _check_and_start(path: Path, wants_start: bool) -> bool:
             complain("The service does not start. See: journalctl -u mastlog")
             return False
     if wants_start:
+        if all(each.subject != "broker" or each.result != "failed" for each in findings):
+            for refusal in refusals_of_the_broker(load_config(path)):
+                say(*lines_of([refusal]))
+                findings.append(refusal)
         say("mastlog is logging. See: mastlog status")
     elif not service_of(path):
         say(f"To log, run: mastlog run -c {path}")
