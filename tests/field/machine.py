@@ -12,8 +12,6 @@ from tests.support.processes import wait_for
 
 PATIENCE_S = 900
 _NO_CLOCK = "2020-01-01T00:00:00"
-# The kernel misjudges an emulated TSC's rate by up to 0.5 %. The HPET keeps this computer's time.
-_BOOT = "root=/dev/vda console=ttyS0 quiet tsc=unstable clocksource=hpet"
 
 
 class Machine:
@@ -29,7 +27,7 @@ class Machine:
             f"-rtc base={'utc' if has_clock else _NO_CLOCK} -serial file:console.log "
             "-serial unix:hand,server=on,wait=off -monitor unix:monitor,server=on,wait=off"
         ).split()
-        kernel = ("-kernel", self._kernel, "-initrd", self._initrd, "-append", _BOOT)
+        kernel = ("-kernel", self._kernel, "-initrd", self._initrd, "-append", "root=/dev/vda console=ttyS0 quiet")
         for name in ("hand", "monitor"):
             (folder / name).unlink(missing_ok=True)
         self._qemu = subprocess.Popen([*command, *kernel], cwd=folder, stdin=subprocess.DEVNULL)
