@@ -47,7 +47,8 @@ def test_a_backlog_reaches_the_collector(tmp_path, processes, authority, serving
     url, trust = serving(scheme), {} if scheme == "ws" else {"ca_file": str(authority.certificate)}
     store_history(tmp_path / "test.db", 300)
     config = write_config(tmp_path, mqtt={"url": url, "protocol": protocol, **trust})
-    assert broker_findings(config) == {"ok": f"logged in to {url}\n"}
+    findings = broker_findings(config)
+    assert (set(findings), findings["ok"].startswith(f"logged in to {url}. ")) == ({"ok"}, True)
     options = [f"--ca-file={file}" for file in trust.values()]
     collector = start_collector(processes, url, "--protocol", protocol, *options)
     logger = processes.logger(config)
