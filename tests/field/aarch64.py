@@ -32,8 +32,8 @@ def install(folder):
     """Makes the commands `python` and `mastlog` there. As scripts, they need no binfmt_misc."""
     root = tree("arm64", "python3 libstdc++6", "--variant=extract", "--arch=arm64")
     run("env", f"PYTHON={sys.executable}", ROOT / "deploy/bundle.sh", "--python", "3.13", folder / "bundle.tar.gz")
-    shutil.unpack_archive(folder / "bundle.tar.gz", folder)
-    for wheel in folder.glob("mastlog/wheels/*.whl"):
+    shutil.unpack_archive(folder / "bundle.tar.gz", folder / "bundle")
+    for wheel in folder.glob("bundle/mastlog/wheels/*.whl"):
         shutil.unpack_archive(wheel, folder / "packages", "zip")
     if not (root / "lib").exists():
         (root / "lib").symlink_to("usr/lib")
@@ -93,7 +93,7 @@ def calculate(folder):
 def run_the_tests(folder):
     platforms = [f"--platform=manylinux{each}_aarch64" for each in ("2014", "_2_28")]
     wheels = ("--only-binary=:all:", "--python-version=3.13", *platforms, "-c", ROOT / "deploy/constraints.txt")
-    wanted = f"{next(folder.glob('mastlog/wheels/mastlog-*.whl'))}[report,dev]"
+    wanted = f"{next(folder.glob('bundle/mastlog/wheels/mastlog-*.whl'))}[report,dev]"
     run(sys.executable, "-m", "pip", "install", "-q", "--no-compile", "--target", folder / "tools", *wheels, wanted)
     chosen = sys.argv[1:] or ("tests/station", "tests/estimator", "tests/edge")
     run(folder / "python", "-m", "pytest", "-q", "-n", 2, "--dist=worksteal", "--timeout=1200", *chosen, cwd=ROOT)
