@@ -47,6 +47,7 @@ class StoreWriter(StoreReader):
         connection = sqlite3.connect(path, timeout=_BUSY_S, check_same_thread=False)
         try:
             if 0 < checked_version(connection, path) < VERSION:
+                connection.executescript("BEGIN IMMEDIATE; ROLLBACK")  # or a lock would cost a copy at each try
                 back_up_before_migration(path)
             for pragma in (
                 f"page_size = {_PAGE_BYTES}",  # of a new database
