@@ -136,6 +136,9 @@ install_settings() {
 check_system
 install_packages
 add_users
+mkdir -p "$releases"
+exec 9<"$releases"
+flock 9 # a second run waits for this one, and for its switch
 build_release
 write_first_config
 write_collector_files

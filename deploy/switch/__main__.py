@@ -4,7 +4,6 @@ It uses the standard library alone, since the new release may be broken and the 
 """
 
 import contextlib
-import fcntl
 import json
 import os
 import shutil
@@ -15,7 +14,7 @@ from typing import Any, NoReturn
 
 import fallback
 from computer import Computer, last_line, run, write_whole
-from trial import is_up, state_of, why_not_up
+from trial import has_proved_itself, state_of, why_not_up
 
 
 def say(message: str) -> None:
@@ -48,11 +47,13 @@ def way_back(computer: Computer, previous: str, release: str) -> dict[str, Any]:
         journal_format = fallback.journal_format(databases[0])
     with fallback.as_the_service():
         versions = {str(each): fallback.version_of(each) for each in databases}
+        wind_s = fallback.wind_s(databases[0]) if computer.logs else 0
     return {
         "release": previous,
         "units": computer.units(),
         "state": state_of(computer, previous),
         "versions": versions,
+        "wind_s": wind_s,
         "journal_format": journal_format,
     }
 
@@ -72,21 +73,33 @@ def go_back(computer: Computer, old: dict[str, Any]) -> None:
     computer.point_to(old["release"], old["units"])
 
 
+def mark_the_trial(computer: Computer, is_on: bool) -> None:
+    if computer.logs:
+        mark = fallback.mark_of_trial(computer.databases()[0])
+        with fallback.as_the_service(), contextlib.suppress(OSError):  # the trial itself tells of a bad folder
+            mark.touch() if is_on else mark.unlink()
+
+
 def upgrade(computer: Computer, previous: str, release: str, units: dict[str, str]) -> str:
     """Gives the release to keep beside the new one. After a power cut, the next run takes the trial up again."""
     pending = computer.releases / "on-trial.json"
-    if not pending.exists() or is_up(computer, previous):
-        write_whole(pending, json.dumps(way_back(computer, previous, release)))
-    old = json.loads(pending.read_text())
+    old = json.loads(pending.read_text()) if pending.exists() else None
+    if old is None or old["release"] == previous or has_proved_itself(computer, old):
+        old = way_back(computer, previous, release)
+        write_whole(pending, json.dumps(old))
+    mark_the_trial(computer, True)
     say("Starting the new version, and watching it.")
     computer.point_to(release, units)
     if cause := why_not_up(computer, release, old["state"]):
         go_back(computer, old)
-        pending.unlink()
+    pending.unlink()
+    mark_the_trial(computer, False)
+    if cause:
         after = why_not_up(computer, old["release"], {})
         outcome = f"The old one does not come up either: {after}" if after else "The old one is running again."
         fail(f"the new version did not come up: {cause} {outcome} See: journalctl -u {computer.working[0]}", 1)
-    pending.unlink()
+    for message in state_of(computer, release).get("alarms", {}).values():
+        say(f"The old version had this trouble too, so the new one was not judged by it: {message}")
     return str(old["release"])
 
 
@@ -105,7 +118,6 @@ def main(root: str, release: str, *services: str) -> None:
     for each in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
         signal.signal(each, signal.SIG_IGN)
     computer = Computer(Path(root), list(services))
-    fcntl.flock(os.open(computer.releases, os.O_RDONLY), fcntl.LOCK_EX)
     previous, units = computer.current(), computer.units(Path(__file__).parents[1])
     if computer.logs and previous != release:
         try:

@@ -9,6 +9,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+_MARK = "\ufeff"
+
 
 def run(*command: object, **options: Any) -> subprocess.CompletedProcess[str]:
     try:
@@ -19,6 +21,15 @@ def run(*command: object, **options: Any) -> subprocess.CompletedProcess[str]:
 
 def last_line(text: str) -> str:
     return text.strip().rpartition("\n")[2]
+
+
+def text_of(config: Path) -> str:
+    """In each form that mastlog reads."""
+    data = config.read_bytes()
+    marked = (
+        each for each in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be") if data.startswith(_MARK.encode(each))
+    )
+    return re.sub(r"\r\n?", "\n", data.decode(next(marked, "utf-8"), "replace").removeprefix(_MARK))
 
 
 def write_whole(path: Path, text: str) -> None:
@@ -36,7 +47,7 @@ class Computer:
         self.root, self.services = root, services
         self.releases, self.config = root / "opt/mastlog", root / "etc/mastlog/mast.toml"
         self.is_live = root == Path("/") and Path("/run/systemd/system").is_dir()
-        self.logs = "mastlog" in services and bool(re.search(rb"(?m)^[^#=\n]*station", self.config.read_bytes()))
+        self.logs = "mastlog" in services and bool(re.search(r"(?m)^[^#=\n]*station", text_of(self.config)))
         self.working = [each for each in services if each != "mastlog" or self.logs]
 
     def current(self) -> str | None:
@@ -52,7 +63,7 @@ class Computer:
         mirrors = sorted((self.root / "var/lib/mastlog/masts").glob("*.db"))
         if not self.logs:
             return mirrors
-        keys = tomllib.loads(self.config.read_text("utf-8-sig"))
+        keys = tomllib.loads(text_of(self.config))
         name = keys.get("storage", {}).get("database", f"{keys['site']['id']}.db")
         return [(self.config.parent / os.path.expanduser(name)).resolve(), *mirrors]
 

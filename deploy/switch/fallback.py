@@ -46,6 +46,17 @@ def count_events(database: Path) -> int:
     return int(str(_ask(database, "SELECT count(*) FROM events") or 0))
 
 
+def wind_s(database: Path) -> float:
+    """The length of all records that have wind."""
+    sql = "SELECT total(interval_s) FROM (SELECT DISTINCT start, interval_s FROM records WHERE samples > 0)"
+    return float(str(_ask(database, sql) or 0))
+
+
+def mark_of_trial(database: Path) -> Path:
+    """While it exists, the logger keeps two days of samples whatever its config says."""
+    return Path(f"{database}.on-trial")
+
+
 def restore(database: Path, old_version: object) -> Path | None:
     """Gives where the database was put, if it had to make way. Records since the backup are then made anew."""
     if not database.exists() or (version_of(database), _ask(database, "PRAGMA quick_check(1)")) == (old_version, "ok"):

@@ -8,6 +8,7 @@ from computer import Computer
 
 _COME_UP_S = 180
 _STEADY_S = 20
+_PROVEN_S = 86400
 _GRAVE_ALARMS = ("storage", "stalled", "database_corrupt")
 
 
@@ -26,10 +27,12 @@ def state_of(computer: Computer, release: str) -> dict[str, Any]:
     }
 
 
-def is_up(computer: Computer, release: str) -> bool:
+def has_proved_itself(computer: Computer, before: dict[str, Any]) -> bool:
+    """A release whose trial was cut short has, once it has logged a day of wind."""
     if not computer.logs:
         return not computer.systemctl("is-active").returncode
-    return state_of(computer, release).get("alarms") == {}
+    with fallback.as_the_service():
+        return bool(fallback.wind_s(computer.databases()[0]) > before["wind_s"] + _PROVEN_S)
 
 
 def why_not_up(computer: Computer, release: str, before: dict[str, Any]) -> str | None:

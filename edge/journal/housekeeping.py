@@ -17,6 +17,7 @@ from station.pulse import Pulse
 log = logging.getLogger(__name__)
 
 _TAIL_BYTES = 16384
+_DAYS_ON_TRIAL = 2  # an upgrade that goes back makes the records since its backup anew
 
 
 class Housekeeper(threading.Thread):
@@ -70,9 +71,11 @@ class Housekeeper(threading.Thread):
         recorded = next((files[:place] for place, file in enumerate(files) if file.name == needed), [])
         self._lengths_ms = {file: self._lengths_ms.get(file) or self._length_ms(file) for file in recorded}
         logged_since_ms = sum(self._lengths_ms.values())
+        is_on_trial = os.path.exists(f"{self._config.database}.on-trial")
+        keep_days = max(self._config.storage.keep_samples_days, _DAYS_ON_TRIAL * is_on_trial)
         for file in recorded:
             logged_since_ms -= self._lengths_ms[file]
-            old = logged_since_ms >= self._config.storage.keep_samples_days * 86_400_000
+            old = logged_since_ms >= keep_days * 86_400_000
             if not old and disk_of(self._folder).free_bytes >= disk.reserve_bytes:
                 break
             self.pulse.beat()

@@ -7,6 +7,7 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from sqlite_utils import Database
@@ -108,6 +109,16 @@ def test_samples_are_kept_for_their_days_whatever_the_clock_says(rig):
     mast.housekeeper.work()
     assert 1 <= (mast.clock.now_ms - list_files(folder)[0].first_ms) / 86_400_000 <= 1.6
     assert len(mast.records()) == 3 * 144
+
+
+@pytest.mark.parametrize("is_on_trial", [False, True])
+def test_an_upgrade_on_trial_keeps_the_samples_that_its_way_back_needs(rig, is_on_trial):
+    mast = rig(storage={"keep_samples_days": 0})
+    if is_on_trial:
+        Path(f"{mast.database}.on-trial").touch()
+    folder = logged_days(mast, 1)
+    mast.housekeeper.work()
+    assert (list_files(folder)[0].first_ms < 3_600_000) == is_on_trial
 
 
 def test_a_full_disk_costs_recorded_samples_but_no_others(rig, monkeypatch):

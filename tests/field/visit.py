@@ -71,19 +71,29 @@ def install_the_release(mast):
         machine.root(f"until [ -e /dev/ttyUSB{number} ]; do sleep 0.5; done; udevadm settle")
         block = machine.tech(f"mastlog probe /dev/ttyUSB{number} --height-m {height_m} 2>/dev/null")
         config += re.sub(r'id = ".*"', f'id = "{name}"', block) + "\n"
-    machine.write(CONFIG, config)
+    machine.write("/run/config", config)
+    machine.root(f"iconv -t UTF-16 /run/config >{CONFIG}")  # as Windows can save it
     machine.tech("sudo systemctl restart mastlog")
     mast.log(45)
 
 
 def try_an_upgrade_that_fails(mast):
-    """The new version migrates the database and logs for a while, but its start counts as failed."""
+    """The new version migrates the database and logs for a while, but its start counts as failed.
+
+    The power fails during its trial, and the second run must still go back.
+    """
     machine, fault = mast.machine, "/etc/systemd/system/mastlog.service.d/fault.conf"
     before = machine.tech("mastlog --version")
-    machine.write(
-        fault, f"[Service]\nExecStartPost=/bin/sh -c 'mastlog --version | grep -vF {VERSION}'\nTimeoutStartSec=300\n"
-    )
-    said = machine.tech(f"tar -xf bundle.tar.gz && {_INSTALL}", (1,))
+    failing = f"mastlog --version | grep -vF {VERSION} || ! sleep 15"
+    machine.write(fault, f"[Service]\nExecStartPost=/bin/sh -c '{failing}'\nTimeoutStartSec=300\n")
+    machine.tech(f"tar -xf bundle.tar.gz && (setsid {_INSTALL} >install.log 2>&1 &)")
+    machine.root("until grep -q watching ~tech/install.log; do sleep 1; done")
+    version = f"runuser -u mastlog -- sqlite3 -readonly {DATABASE} 'PRAGMA user_version'"
+    machine.root(f'until [ "$({version})" -gt 1 ]; do sleep 0.5; done')
+    machine.cut_power()
+    machine.switch_on(has_clock=True)
+    machine.give_time()
+    said = machine.tech(_INSTALL, (1,))
     assert "The old one is running again" in said, said
     assert "is as before the upgrade" in said, said
     assert machine.tech("mastlog --version") == before

@@ -3,6 +3,8 @@
 import os
 import platform
 import re
+import runpy
+import shlex
 import shutil
 import subprocess
 import sys
@@ -13,6 +15,7 @@ import tomllib
 import pytest
 
 from edge.times import iso
+from estimator.files.settings import read_toml
 from tests.support.masts import exported
 from tests.support.processes import ROOT
 
@@ -42,6 +45,22 @@ def test_the_unit_is_valid_and_hardened(tmp_path, name):
     assert (verified.returncode, verified.stderr) == (0, "")
     report = run("systemd-analyze", "security", "--offline=true", unit).stdout
     assert float(re.search(rf"exposure level for {name}: (\d+\.\d)", report)[1]) <= 3.0
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("heading", ["[[station]]", "# [[station]]"])
+def test_unit_and_script_see_the_stations_of_any_config_that_mastlog_reads(tmp_path, encoding, end, heading):
+    config = tmp_path / "etc/mastlog/mast.toml"
+    config.parent.mkdir(parents=True)
+    config.write_bytes(end.join(["# Tromsø", "[site]", 'id = "hill"', heading, ""]).encode(encoding))
+    has_station = "station" in read_toml(config)
+    line = re.search(r"(?m)^ExecCondition=(.*)", (ROOT / "deploy/mastlog.service").read_text())[1]
+    *condition, _ = shlex.split(line.replace("$$", "$").replace("\\\\", "\\"))
+    assert run(*condition, config).returncode == (0 if has_station else 1)
+    assert run(*condition, tmp_path / "absent").returncode == 0
+    computer = runpy.run_path(ROOT / "deploy/switch/computer.py")["Computer"](tmp_path, ["mastlog"])
+    assert computer.databases() == [config.with_name("hill.db")] * has_station
 
 
 @needs_systemd
