@@ -32,7 +32,8 @@ has-3.13:
 bundle: $(VENV)/created
 	PYTHON=$(BIN)/python deploy/bundle.sh $(ARGS) mastlog.tar.gz
 
-# Both need root on Debian, and keep their systems in .field. The first takes about half an hour; ARGS is its seed.
+# Both need root on Debian, and keep their systems in .field. Each takes up to 45 minutes.
+# ARGS is the first one's seed, and names the second one's tests.
 field-test: $(VENV)/installed-dev field-tools
 	PATH="$$PATH:/usr/sbin" $(BIN)/python -m tests.field $(ARGS)
 

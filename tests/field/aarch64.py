@@ -35,6 +35,7 @@ def install(folder):
     shutil.unpack_archive(folder / "bundle.tar.gz", folder / "bundle")
     for wheel in folder.glob("bundle/mastlog/wheels/*.whl"):
         shutil.unpack_archive(wheel, folder / "packages", "zip")
+    shutil.rmtree(root / "dev", ignore_errors=True)  # QEMU would prefer it to this computer's, which has terminals
     if not (root / "lib").exists():
         (root / "lib").symlink_to("usr/lib")
     for name, script in (("python", _PYTHON), ("mastlog", _MASTLOG)):
